@@ -1,0 +1,43 @@
+"""The error that a user's mistake raises, and the wording that such errors share."""
+
+import difflib
+from collections.abc import Iterable
+
+_MOST_NAMES_LISTED = 14
+
+
+class InputError(ValueError):
+    """A mistake in a file, a key or a name. The message is written for the user who made it."""
+
+
+class RowError(InputError):
+    """A mistake in one row of `parts`. The loader adds the file and the row number as the user sees them."""
+
+    def __init__(self, row: int, column: str, reason: str) -> None:
+        super().__init__(row, column, reason)
+        self.row, self.column, self.reason = row, column, reason
+
+    def __str__(self) -> str:
+        return f"parts row {self.row + 1}, column '{self.column}': {self.reason}"
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    matches = difflib.get_close_matches(name.casefold(), list(known), n=1, cutoff=likeness)
+    return matches[0] if matches else None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, with the nearest name or else the choices."""
+    names = sorted(set(known))
+    message = f"unknown {kind} {shorten(name)}."
+    if match := nearest(str(name)[:80], names):
+        return f"{message} Did you mean '{match}'?"
+    if not names:
+        return message
+    more = ", ..." if len(names) > _MOST_NAMES_LISTED else "."
+    return f"{message} Choose from: {', '.join(names[:_MOST_NAMES_LISTED])}{more}"
+
+
+def shorten(value: object, width: int = 80) -> str:
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 3] + "..."
