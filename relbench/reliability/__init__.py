@@ -1,0 +1,1 @@
+"""The mathematics of reliability: arrays in, arrays out."""

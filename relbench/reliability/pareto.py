@@ -1,0 +1,51 @@
+"""Dominance filtering: the rows of a table that no other row matches or beats in every column."""
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import compiled, inner
+
+_ROUNDING = 1 + 2e-14
+"""Sums taken in another order differ by this much, and must still count as equal."""
+
+
+@inner
+def is_dominated(row: Floats, kept: Floats, count: int) -> bool:
+    """Whether one of the first `count` rows of `kept` is nowhere larger than `row`. Entries are >= 0."""
+    for other in range(count - 1, -1, -1):
+        for column in range(len(row) - 1, -1, -1):
+            if kept[other, column] > row[column] * _ROUNDING:
+                break
+        else:
+            return True
+    return False
+
+
+@compiled
+def _sweep(rows: Floats, order: Ints, ends: Ints, most: int) -> Ints:
+    chosen = np.empty(len(rows), dtype=np.int64)
+    kept = np.empty_like(rows)
+    total, start = 0, 0
+    for end in ends:
+        count = 0
+        for position in range(start, end):
+            row = rows[order[position]]
+            if count <= most and not is_dominated(row, kept, count):
+                for column in range(len(row)):
+                    kept[count, column] = row[column]
+                chosen[total] = order[position]
+                count += 1
+                total += 1
+        start = end
+    return chosen[:total]
+
+
+def non_dominated(rows: Floats, groups: Ints | None = None, most: int | None = None) -> Ints:
+    """Indices of the non-dominated rows within each group, by group and then by rising first column.
+
+    The work grows with the rows kept, so `most` stops a group at `most + 1` rows, for the caller to notice.
+    """
+    groups = np.zeros(len(rows), dtype=np.int64) if groups is None else groups
+    order = np.lexsort((*rows.T[::-1], groups))
+    ends = np.cumsum(np.bincount(groups))
+    return _sweep(np.ascontiguousarray(rows), order, ends, len(rows) if most is None else most)
