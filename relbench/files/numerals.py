@@ -1,0 +1,76 @@
+"""Numbers as people type them: any digits, either decimal mark, thousands, currency signs and percentages."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+from relbench.errors import shorten
+
+_MARKS = str.maketrans({"٬": " ", "'": " ", "’": " ", "٪": "%", "−": "-", "–": "-", "،": ","})
+_ARABIC_DIGIT = re.compile("[\u0660-\u0669\u06f0-\u06f9]")
+_NUMBER = re.compile(r"([-+]?) ?([0-9.,٫][0-9., ٫]*?)([eE][-+]?[0-9]{1,3})? ?(%?)")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([., ])[0-9]{3}(?:\1[0-9]{3})*|(?:,[0-9]{2})+,[0-9]{3})")
+
+
+def ascii_digits(text: str) -> str:
+    if text.isascii():
+        return text
+    return "".join(str(unicodedata.decimal(character, character)) for character in text)
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that some cell uses beyond doubt."""
+    marks = set()
+    for cell in cells:
+        match = _NUMBER.fullmatch(_tidy(cell))
+        if match and not _is_ambiguous(match):
+            digits = match[2]
+            if (mark := _last_mark(digits)) and digits.count(mark) > 1:
+                mark = "." if mark == "," else ","
+            marks.add(mark)
+    return marks & {".", ","}
+
+
+def parse_number(text: str, decimal_mark: str | None = ".") -> Decimal:
+    """Read one number, keeping its digits. `decimal_mark` only decides cases such as 1,200 and 1.200."""
+    match = _NUMBER.fullmatch(_tidy(text))
+    if not match:
+        raise ValueError(f"{shorten(text)} is not a number")
+    sign, digits, exponent, percent = match.groups("")
+    mark = _last_mark(digits)
+    if _is_ambiguous(match):
+        if decimal_mark is None:
+            raise ValueError(
+                f"{text!r} could be {digits.replace(mark, '')} or {Decimal(digits.replace(',', '.')):f}. "
+                "Write it without a thousands mark, or set table.decimal to point or comma"
+            )
+        mark = decimal_mark
+    whole, fraction = digits.split(mark) if mark and digits.count(mark) == 1 else (digits, "")
+    if _GROUPED.fullmatch(whole):
+        whole = re.sub("[., ]", "", whole)
+    if not (whole + fraction).isdigit():
+        raise ValueError(f"{shorten(text)} is not a number")
+    number = Decimal(f"{sign}{whole}.{fraction}{exponent}")
+    return number.scaleb(-2) if percent else number
+
+
+def _tidy(text: str) -> str:
+    text = text[:400]
+    if not text.isascii():
+        if _ARABIC_DIGIT.search(text):
+            text = text.replace("/", "٫")  # Persian typists write the decimal mark as a slash.
+        kept = (c for c in text if unicodedata.category(c) not in ("Cf", "Sc"))
+        text = "".join(
+            " " if c.isspace() else unicodedata.normalize("NFKC", c) if c > "\uff00" else c for c in kept
+        )
+    return ascii_digits(text).translate(_MARKS).replace("$", "").strip()
+
+
+def _last_mark(digits: str) -> str:
+    return next((character for character in reversed(digits) if character in ".,٫"), "")
+
+
+def _is_ambiguous(match: re.Match[str]) -> bool:
+    return not match[3] and _EITHER_WAY.fullmatch(match[2]) is not None
