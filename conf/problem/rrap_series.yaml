@@ -1,0 +1,12 @@
+# Counts and unit reliabilities of five subsystems in series
+model: reliability_redundancy
+mission_time: 1000
+limits: {volume: 110, cost: 175, weight: 200}
+max_units: 10
+reliability_range: [0.5, 0.999999]
+parts:
+  - {subsystem: 1, alpha: 2.330e-05, beta: 1.5, volume: 1, weight: 7}
+  - {subsystem: 2, alpha: 1.450e-05, beta: 1.5, volume: 2, weight: 8}
+  - {subsystem: 3, alpha: 5.410e-06, beta: 1.5, volume: 3, weight: 8}
+  - {subsystem: 4, alpha: 8.050e-05, beta: 1.5, volume: 4, weight: 6}
+  - {subsystem: 5, alpha: 1.950e-05, beta: 1.5, volume: 2, weight: 9}

@@ -1,0 +1,217 @@
+"""What every model's pymoo `Problem` can do."""
+
+import copy
+import functools
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from relbench.arrays import Floats
+from relbench.errors import InputError, RowError
+from relbench.problems.designs import BudgetSpent, Designs, Ledger
+from relbench.problems.kernels import Space, repair_population, score_population
+from relbench.problems.measures import DISCRETE_TOLERANCE, REAL_TOLERANCE, Measure
+from relbench.problems.schema import MOST_UNITS, ProblemSpec
+
+LIMIT_TOLERANCE = 1e-9
+UNLIMITED = 1e300
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    subsystem: int
+    lower: float
+    upper: float
+    integer: bool = True
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """`use <= limit`, set by the problem file's `key`. A lower limit is stated with both sides negated."""
+
+    key: str
+    limit: float
+    margin: float = 0.0
+
+    @property
+    def allowed(self) -> float:
+        return self.limit + LIMIT_TOLERANCE * abs(self.limit) + self.margin
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A design recomputed as it was written, even outside the bounds that a search keeps to."""
+
+    value: float
+    use: Floats
+    faults: list[str] = field(default_factory=list)
+
+
+class ReliabilityProblem(Problem):
+    """A design problem that scores whole populations in compiled code.
+
+    Any real vector is accepted, and stands for the design that `repair` makes of it. A problem knows neither
+    its name nor its optimum.
+    """
+
+    schema: ClassVar[type[ProblemSpec]]
+    spec: Any
+    subsystems: list[str]
+    resource_names: Sequence[str] = ("cost",)
+    """The first constraints are limits on these."""
+
+    def __init__(self, spec: ProblemSpec) -> None:
+        self.spec = spec
+        self.notes: list[str] = []
+        self.ledger: Ledger | None = None
+        self.build_seconds = 0.0
+
+    def _define(
+        self,
+        data: Any,
+        variables: Sequence[Variable],
+        constraints: Sequence[Constraint],
+        objective: str,
+        work: int,
+    ) -> None:
+        self.packed, self.constraints = data, list(constraints)
+        self.integer = np.array([variable.integer for variable in variables])
+        self.subsystem_of = np.array([variable.subsystem for variable in variables], dtype=np.int64)
+        lower = np.array([variable.lower for variable in variables], dtype=float)
+        upper = np.array([variable.upper for variable in variables], dtype=float)
+        allowed = np.array([constraint.allowed for constraint in constraints], dtype=float)
+        scale = np.array([abs(constraint.limit) or 1.0 for constraint in constraints], dtype=float)
+        self.space = Space(lower, upper, self.integer, allowed, scale, len(self.subsystems), work)
+        tolerance = DISCRETE_TOLERANCE if self.integer.all() else REAL_TOLERANCE
+        self.measure = Measure(objective, self._maximises_reliability(), tolerance)
+        Problem.__init__(self, n_var=len(variables), n_ieq_constr=len(constraints), xl=lower, xu=upper)
+
+    def _maximises_reliability(self) -> bool:
+        return False
+
+    def repair(self, X: Floats) -> Floats:
+        """The nearest designs: rounded, within bounds, and with unit counts that the model allows."""
+        X = np.array(X, dtype=float, order="C")
+        if X.ndim != 2 or X.shape[1] != self.n_var:
+            raise ValueError(
+                f"expected one row of {self.n_var} variables for each design, not shape {X.shape}"
+            )
+        if np.isnan(X).any():
+            raise ValueError("a design holds NaN")
+        repair_population(self.packed, self.space, X)
+        return X
+
+    def score(self, X: Floats) -> Designs:
+        """Repair and score the rows of `X`. During a run, each row is one evaluation of the budget."""
+        X = self.repair(X)
+        overdrawn = self.ledger is not None and len(X) > self.ledger.remaining
+        if self.ledger is not None and overdrawn:
+            X = X[: int(self.ledger.remaining)]
+        values, use, weakness = score_population(self.packed, self.space, X)
+        designs = Designs(X, values, (use - self.space.allowed) / self.space.scale, weakness)
+        if self.ledger is not None:
+            self.ledger.record(designs)
+        if overdrawn:
+            raise BudgetSpent
+        return designs
+
+    def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        designs = self.score(X)
+        out["F"], out["G"] = designs.F, designs.G
+
+    def metered(self, ledger: Ledger | None) -> Self:
+        """The same problem, with every evaluation entered in `ledger`."""
+        twin = copy.copy(self)
+        twin.ledger = ledger
+        return twin
+
+    def changed(self, **keys: Any) -> Self:
+        """The problem with some top-level keys of its file replaced."""
+        return type(self)(self.spec.model_copy(update=keys))
+
+    @functools.cached_property
+    def content(self) -> str:
+        """The validated problem file as JSON, tables included."""
+        return json.dumps(self.spec.model_dump(exclude_none=True), ensure_ascii=False)
+
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.content.encode()).hexdigest()
+
+    def use(self, x: Floats) -> Floats:
+        return score_population(self.packed, self.space, self.repair(x[None]))[1][0]
+
+    def resources(self, x: Floats) -> dict[str, float]:
+        return dict(zip(self.resource_names, self.use(x).tolist(), strict=False))
+
+    def assess(self, design: Any) -> Assessment:
+        x = self.encode(design)
+        values, use, _ = score_population(self.packed, self.space, x[None])
+        outside = np.unique(self.subsystem_of[(x < self.xl - 1e-12) | (x > self.xu + 1e-12)])
+        faults = [f"subsystem {self.subsystems[subsystem]} is outside its bounds" for subsystem in outside]
+        return Assessment(float(values[0]), use[0], faults + self._passed_limits(use[0]))
+
+    def _passed_limits(self, use: Floats) -> list[str]:
+        return [
+            f"{constraint.key} is missed by {100 * (used - constraint.limit) / scale:.2g}%"
+            for constraint, used, scale in zip(self.constraints, use, self.space.scale, strict=True)
+            if used > constraint.allowed
+        ]
+
+    def design(self, x: Floats) -> Any:
+        """The design that `x` stands for, as plain JSON data."""
+        raise NotImplementedError
+
+    def encode(self, design: Any) -> Floats:
+        """The inverse of `design`."""
+        raise NotImplementedError
+
+    def bill(self, x: Floats) -> list[dict[str, Any]]:
+        """The bill of materials: one row for each thing to buy."""
+        raise NotImplementedError
+
+    def facts(self, x: Floats) -> dict[str, float]:
+        """Figures of the design that the model reports beside its objective."""
+        return {}
+
+    def caption(self, x: Floats) -> str:
+        """The design in one short line."""
+        rounded = json.loads(json.dumps(self.design(x)), parse_float=lambda text: float(f"{float(text):.6g}"))
+        return json.dumps(rounded, ensure_ascii=False)
+
+    def _counts_and_reals(self, design: Any, key: str, lower: float, upper: float) -> Floats:
+        """`encode` for a design of the form `{"units": [...], key: [...]}`."""
+        lists = design if isinstance(design, dict) else {}
+        units = self._one_each(lists.get("units"), "'units'", 1, MOST_UNITS)
+        return np.column_stack(
+            [units.round(), self._one_each(lists.get(key), f"'{key}'", lower, upper)]
+        ).ravel()
+
+    def _one_each(self, values: Any, what: str, lower: float, upper: float) -> Floats:
+        """Check one list of a written design."""
+        try:
+            numbers = np.array(values, dtype=float)
+        except (TypeError, ValueError):
+            numbers = np.empty(0)
+        if numbers.shape != (len(self.subsystems),) or not np.all((lower <= numbers) & (numbers <= upper)):
+            raise InputError(
+                f"a design needs {what} for each of {len(self.subsystems)} subsystems, from {lower:g} to {upper:g}"
+            )
+        return numbers
+
+
+def distinct_subsystems(parts: Sequence[Any]) -> list[str]:
+    """The names of a model that has one row for each subsystem."""
+    names: dict[str, None] = {}
+    for row, part in enumerate(parts):
+        if part.subsystem in names:
+            raise RowError(
+                row, "subsystem", f"'{part.subsystem}' has a row already; this model takes one each."
+            )
+        names[part.subsystem] = None
+    return list(names)

@@ -1,0 +1,85 @@
+"""A scored population, and the ledger that counts every candidate against a budget."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, slots=True)
+class Designs:
+    """One row for each design. Lower `F` is better, and a design is feasible if no `G` is above zero."""
+
+    X: Floats
+    F: Floats
+    G: Floats
+    weakness: Floats
+    """For each subsystem, a number that is larger the less reliable it is."""
+
+    def __len__(self) -> int:
+        return len(self.F)
+
+    def __getitem__(self, rows: Any) -> "Designs":
+        return Designs(self.X[rows], self.F[rows], self.G[rows], self.weakness[rows])
+
+    def __add__(self, other: "Designs") -> "Designs":
+        fields = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in self.__slots__)
+        return Designs(*fields)
+
+    @property
+    def violation(self) -> Floats:
+        """The sum of the relative amounts by which each design passes its limits."""
+        return np.maximum(self.G, 0.0) @ np.ones(self.G.shape[1])
+
+
+class BudgetSpent(Exception):
+    """A search asked for an evaluation that its budget does not hold."""
+
+
+class Ledger:
+    """The evaluations spent so far, and the best feasible design among them."""
+
+    def __init__(self, budget: float = np.inf) -> None:
+        self.budget = budget
+        self.spent = 0
+        self.best_x: Floats | None = None
+        self.best_value = np.inf
+        self.lowest_value = np.inf
+        """Of all designs scored, feasible or not."""
+        self._counts: list[Ints] = [np.empty(0, dtype=np.int64)]
+        self._values: list[Floats] = [np.empty(0)]
+
+    def __deepcopy__(self, memo: object) -> Self:
+        """Copying a problem does not open a second budget."""
+        return self
+
+    @property
+    def remaining(self) -> float:
+        return self.budget - self.spent
+
+    def record(self, designs: Designs) -> None:
+        if len(designs) == 0:
+            return
+        values = np.where(designs.violation == 0, designs.F, np.inf)
+        best = values.argmin()
+        if values[best] < self.best_value:
+            before = np.minimum.accumulate(np.concatenate([[self.best_value], values[:-1]]))
+            rows = np.flatnonzero(values < before)
+            self.improve(rows, values[rows], designs.X[best])
+        self.spend(len(designs), designs.F.min())
+
+    def improve(self, positions: Ints, values: Floats, x: Floats) -> None:
+        """Note new bests at these positions of the batch that is about to be spent, `x` being the last."""
+        self._counts.append(self.spent + 1 + positions)
+        self._values.append(values.copy())
+        self.best_x, self.best_value = x.copy(), float(values[-1])
+
+    def spend(self, evaluations: int, lowest_value: float = np.inf) -> None:
+        self.spent += evaluations
+        self.lowest_value = min(self.lowest_value, float(lowest_value))
+
+    def trace(self) -> tuple[Ints, Floats]:
+        """The evaluation count and the value at each improvement."""
+        return np.concatenate(self._counts), np.concatenate(self._values)

@@ -1,0 +1,31 @@
+"""From the value that searches minimise to the objective that people read, and to gaps."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+DISCRETE_TOLERANCE = 1e-9
+REAL_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Where reliability is maximised the value is `-ln R`; otherwise it is the objective itself."""
+
+    name: str
+    is_reliability: bool
+    hit_tolerance: float
+
+    def objective(self, value: Any) -> Any:
+        return np.exp(-value) if self.is_reliability else value
+
+    def value(self, objective: Any) -> Any:
+        with np.errstate(divide="ignore"):
+            return np.minimum(-np.log(objective), 1e300) + 0.0 if self.is_reliability else objective
+
+    def gap(self, value: Any, reference: Any) -> Any:
+        """The relative excess of `1 - R`, or of the objective. Over a reference of zero, the plain excess."""
+        if self.is_reliability:
+            value, reference = -np.expm1(-value), -np.expm1(-reference)
+        return (value - reference) / np.where(reference == 0, 1.0, np.abs(reference))

@@ -1,0 +1,41 @@
+"""Settings addressed by dotted keys, such as `limits.weight` or `parts.0.cost`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from relbench.errors import InputError
+
+
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as dotted keys. A mapping that names a `_target_` is one value."""
+    flat = {}
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value and "_target_" not in value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def overridden(document: Any, key: str, value: Any) -> Any:
+    """A copy of `document` with one value set, or removed if it is None. Letter case of old keys is ignored."""
+    return _set(document, key.split("."), value, key)
+
+
+def _set(node: Any, steps: list[str], value: Any, key: str) -> Any:
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(node, list):
+        if not step.isdecimal() or int(step) >= len(node):
+            raise InputError(f"{key}: expected a position from 0 to {len(node) - 1}, not '{step}'.")
+        return [_set(item, rest, value, key) if i == int(step) else item for i, item in enumerate(node)]
+    if node is not None and not isinstance(node, dict):
+        raise InputError(f"{key}: there is no '{step}' within the single value {node!r}.")
+    mapping = dict(node or {})
+    step = next((old for old in mapping if str(old).casefold() == step.casefold()), step)
+    if value is None and not rest and step in mapping:
+        del mapping[step]
+    else:
+        mapping[step] = _set(mapping.get(step), rest, value, key)
+    return mapping

@@ -1,0 +1,133 @@
+"""Rows of `parts`, taken from a table or written in the problem file, under the names that a schema expects."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from relbench.errors import InputError, nearest
+from relbench.files.tables import Table, column_key
+from relbench.problems.schema import Row
+
+_MISSPELT = 0.8
+_TIME_COLUMNS = ("failure_rate", "repair_rate", "mtbf", "scale", "life_ceiling")
+_HOURS = re.compile(r"(1 ?/|/|per |failures ?(/|per) ?)? ?(h|hrs?|hours?)(\^?-1|⁻¹)?")
+_SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
+_NO_VALUE = ("-", "–", "—", "n/a", "na")
+
+
+@dataclass
+class Parts:
+    rows: list[Any]
+    places: list[str]
+    """Where each row is, as its author sees it."""
+    notes: list[str] = field(default_factory=list)
+
+
+def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Parts:
+    required = [*(name for name, column in schema.model_fields.items() if column.is_required()), *resources]
+    columns = {name: table.required_column(name) for name in required}
+    for name in schema.model_fields:
+        if (column := table.column(name)) is not None:
+            columns[name] = column
+    ignored = [header for i, header in enumerate(table.headers) if header and i not in columns.values()]
+    if mistake := _misspelling(ignored, set(schema.model_fields) - set(columns)):
+        raise InputError(f"{table.where}: {mistake} If not, rename the column.")
+    numeric = {name: column for name, column in columns.items() if name not in schema.text_columns}
+    table.learn_decimal_mark(numeric.values())
+    notes = table.notes + _check_units(table, numeric)
+    if ignored:
+        notes.append(f"Columns not used: {', '.join(ignored)}.")
+
+    rows: list[dict[str, Any]] = []
+    for index, cells in enumerate(table.rows):
+        row = {
+            name: _numbers(table, index, column) if name in numeric else table.text(index, column)
+            for name, column in columns.items()
+            if cells[column] is not None
+            and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
+        }
+        if not row.keys() - {"subsystem"} and index == len(table.rows) - 1:
+            notes.append(f"Row {table.row_numbers[index]} holds no data, and was taken for a footnote.")
+            break
+        if "subsystem" not in row and rows:
+            row["subsystem"] = rows[-1]["subsystem"]
+        rows.append(row)
+    return _with_one_spelling(
+        Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes)
+    )
+
+
+def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], where: str) -> Parts:
+    """Other keys are dropped, since they may be resources without a limit, unless they look misspelt."""
+    known = {column_key(name): name for name in (*schema.model_fields, *resources)}
+    places = [f"{where}: parts row {index + 1}" for index in range(len(rows))]
+    renamings: dict[tuple[Any, ...], dict[str, str]] = {}
+    ignored: dict[str, None] = {}
+    tidy = []
+    for row, place in zip(rows, places, strict=True):
+        if not isinstance(row, dict):
+            raise InputError(f"{place}: expected keys and values, as in {{subsystem: pump, cost: 5}}.")
+        if (keys := tuple(row)) not in renamings:
+            renaming = renamings[keys] = {
+                key: known[column_key(key)] for key in keys if column_key(key) in known
+            }
+            others = [str(key) for key in keys if key not in renaming]
+            if mistake := _misspelling(others, set(known.values()) - set(renaming.values()), 0.7):
+                raise InputError(f"{place}: {mistake}")
+            if len(set(renaming.values())) < len(renaming):
+                raise InputError(f"{place}: two keys differ only in their spelling.")
+            ignored |= dict.fromkeys(others)
+        tidy.append({name: row[key] for key, name in renamings[keys].items() if row[key] is not None})
+    notes = [f"Columns not used: {', '.join(ignored)}."] if ignored else []
+    return _with_one_spelling(Parts(tidy, places, notes))
+
+
+def _misspelling(names: Sequence[str], absent: set[str], likeness: float = _MISSPELT) -> str | None:
+    wanted = {column_key(name): name for name in absent}
+    for name in names:
+        if match := nearest(column_key(name), wanted, likeness):
+            return f"unknown column '{name}'. Did you mean '{wanted[match]}'?"
+    return None
+
+
+def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
+    """relbench converts no units, so one that changes the meaning of the numbers must not pass unnoticed."""
+    notes = []
+    for name, column in numeric.items():
+        unit, header = table.unit(column).casefold(), table.headers[column]
+        if name in _TIME_COLUMNS and unit and not _HOURS.fullmatch(unit):
+            raise InputError(
+                f"{table.where}, column '{header}': units are not converted. Give the column in the time unit of "
+                "mission_time, without a multiplier, and take the unit out of its header."
+            )
+        if name not in _TIME_COLUMNS and _SCALED.search(unit):
+            notes.append(f"'{header}' is used as written: give its limit in the same unit.")
+    return notes
+
+
+def _numbers(table: Table, row: int, column: int) -> float | list[float]:
+    cell = table.rows[row][column]
+    if isinstance(cell, str) and "|" in cell:
+        return [float(table.number(row, column, point)) for point in cell.split("|")]
+    number = table.number(row, column)
+    if table.unit(column) == "%" and not (isinstance(cell, str) and cell[-1] in "%٪"):
+        if number <= 1:
+            raise table.error(
+                row, column, f"{number} could be a fraction or a percentage. Take % out of the header"
+            )
+        number = number.scaleb(-2)
+    return float(number)
+
+
+def _with_one_spelling(parts: Parts) -> Parts:
+    """`Pump` and `pump` may be one subsystem or two, and the answer would differ."""
+    spellings: dict[str, Any] = {}
+    for row, place in zip(parts.rows, parts.places, strict=False):
+        if isinstance(name := row.get("subsystem"), str):
+            name = " ".join(name.split())
+            if len(name) > 1 and (first := spellings.setdefault(name.casefold(), name)) != name:
+                raise InputError(
+                    f"{place}, column 'subsystem': '{name}' differs from '{first}' only in its case."
+                )
+    return parts

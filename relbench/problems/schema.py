@@ -1,0 +1,102 @@
+"""The kinds of value that problem files hold, and what the schemas of all models share."""
+
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
+
+from relbench.errors import shorten
+from relbench.files.documents import Written
+from relbench.files.numerals import ascii_digits, parse_number
+from relbench.validation import Schema
+
+MOST_PARTS = 200_000
+MOST_RESOURCES = 50
+MOST_UNITS = 1000
+_LARGEST_NUMBER = 1e100
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, str):
+        value = float(parse_number(value, None if "," in value else "."))
+    if hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST_NUMBER:
+        raise ValueError(f"expected a number no larger than {_LARGEST_NUMBER:g}, not {shorten(value)}")
+    return float(value) if isinstance(value, float) else value
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, Written):
+        return value.text
+    if hasattr(value, "item"):
+        value = value.item()
+    if not isinstance(value, str | int | float) or not (name := " ".join(str(value).split())):
+        raise ValueError(f"expected a name, not {shorten(value)}")
+    if len(name) > 200:
+        raise ValueError("a name may be at most 200 characters long")
+    return ascii_digits(name)
+
+
+def _word(value: Any) -> Any:
+    return "_".join(value.casefold().replace("-", " ").split()) if isinstance(value, str) else value
+
+
+def _probability(value: Any) -> float:
+    if 1 < (number := _number(value)) <= 100:
+        raise ValueError(f"must be at most 1, not {number:g}. For a percentage write {number:g}%")
+    return number
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, str):
+        return value.split("|")
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _fuzzy(value: Any) -> float | tuple[float, ...]:
+    points = tuple(float(_number(point)) for point in _listed(value))
+    if len(points) not in (1, 3, 4):
+        raise ValueError(f"a fuzzy number has 3 points (a triangle) or 4 (a trapezoid), not {len(points)}")
+    if min(points) < 0:
+        raise ValueError(f"must not be negative, but is {min(points):g}")
+    if list(points) != sorted(points):
+        raise ValueError(f"the points of a fuzzy number must be in rising order, not {list(points)}")
+    return points[0] if len(points) == 1 else points
+
+
+Name = Annotated[str, PlainValidator(_name)]
+Word = BeforeValidator(_word)
+Listed = BeforeValidator(_listed)
+Number = Annotated[float, BeforeValidator(_number)]
+Amount = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_probability)]
+UnitCount = Annotated[int, Field(ge=1, le=MOST_UNITS), BeforeValidator(_number)]
+CountOrZero = Annotated[int, Field(ge=0, le=MOST_UNITS), BeforeValidator(_number)]
+FuzzyAmount = Annotated[Any, PlainValidator(_fuzzy)]
+PartsList = Field(min_length=1, max_length=MOST_PARTS)
+
+
+class Row(Schema):
+    """One row of `parts`. Columns that are not listed as text hold numbers."""
+
+    text_columns: ClassVar[tuple[str, ...]] = ("subsystem",)
+    subsystem: Name
+
+
+class ResourceRow(Row):
+    """A row with one more column for each resource."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, FuzzyAmount]
+
+
+class CostLimit(Schema):
+    cost: Amount
+
+
+class ProblemSpec(Schema):
+    """The content of a problem file."""
+
+    row: ClassVar[type[Row]]
+    model: str

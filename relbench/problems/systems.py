@@ -1,0 +1,183 @@
+"""Problems made of blocks that are scored apart and joined by a structure.
+
+Each subsystem picks one *option*: a setting of its own variables, whose loss and resource use can be tabulated.
+Searches and exact methods share these tables.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import compiled
+from relbench.problems.base import UNLIMITED, Constraint, ReliabilityProblem, Variable
+from relbench.problems.kernels import implements, mend_design, score_design
+from relbench.problems.networks import StructureSpec, compile_structure
+from relbench.reliability.diagram import Diagram
+from relbench.reliability.pareto import non_dominated
+from relbench.reliability.structure import SERIES, Structure, flatten, system_loss, workspace
+
+Made = TypeVar("Made")
+
+
+class System(NamedTuple):
+    blocks: Any
+    first_variable: Ints
+    structure: Structure
+    minimised: int
+    """The resource that is the objective, or -1. If there is one, the last constraint is on the loss."""
+
+
+def score_block(blocks: Any, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
+    """Return the loss of the subsystem whose variables start at `x[first]`, and add to `use`."""
+    raise NotImplementedError("only compiled code can call this")
+
+
+@implements(score_design, System)
+def _score_system(data: System, x: Floats, use: Floats, weakness: Floats, work: Floats) -> float:
+    for resource in range(len(use)):
+        use[resource] = 0.0
+    for subsystem in range(len(weakness)):
+        weakness[subsystem] = score_block(
+            data.blocks, subsystem, x, data.first_variable[subsystem], use, work
+        )
+    loss = system_loss(data.structure, weakness, work)
+    if data.minimised < 0:
+        return loss
+    use[len(use) - 1] = loss
+    return use[data.minimised]
+
+
+@implements(mend_design, System)
+def _mend_system(data: System, x: Floats) -> None:
+    mend_design(data.blocks, x)
+
+
+@compiled
+def _score_options(blocks: Any, owner: Ints, settings: Floats, resources: int, work_size: int) -> Floats:
+    table = np.zeros((len(owner), 1 + resources))
+    work = np.empty(work_size)
+    for option in range(len(owner)):
+        table[option, 0] = score_block(blocks, owner[option], settings[option], 0, table[option, 1:], work)
+    return table
+
+
+@dataclass(frozen=True)
+class Options:
+    """Options in subsystem order. `table` has the loss in column 0, then the use of each resource."""
+
+    owner: Ints
+    settings: Floats
+    table: Floats
+    complete: bool = True
+    """Whether every design is matched or beaten by one made of these options."""
+
+    def __getitem__(self, rows: Any) -> "Options":
+        return replace(self, owner=self.owner[rows], settings=self.settings[rows], table=self.table[rows])
+
+    @property
+    def start(self) -> Ints:
+        """Subsystem `s` has the options from `start[s]` up to `start[s + 1]`."""
+        return np.concatenate([[0], np.cumsum(np.bincount(self.owner))])
+
+    def pruned(self) -> "Options":
+        """Without dominated options, each subsystem's most reliable first."""
+        return self[non_dominated(self.table, self.owner)]
+
+
+class SystemProblem(ReliabilityProblem):
+    """A subsystem has at most one real variable: its last, which buys reliability with cost."""
+
+    diagram: Diagram | None
+    convex = False
+    """Whether each option's loss and cost are convex in its real variable."""
+
+    def _define_system(
+        self,
+        blocks: Any,
+        variables: Sequence[Variable],
+        constraints: Sequence[Constraint],
+        structure: StructureSpec | None = None,
+        minimised: int = -1,
+        work: int = 0,
+    ) -> None:
+        self.diagram = compile_structure(structure, self.subsystems, self.notes) if structure else None
+        self.structure = flatten(self.diagram, self.diagram.root) if self.diagram else SERIES
+        self.minimised = minimised
+        self.widths = np.bincount([variable.subsystem for variable in variables])
+        first_variable = np.concatenate([[0], np.cumsum(self.widths)])
+        self._tables: dict[object, Any] = {}
+        objective = "reliability" if minimised < 0 else self.resource_names[minimised]
+        data = System(blocks, first_variable, self.structure, minimised)
+        self._define(data, variables, constraints, objective, max(work, len(workspace(self.structure))))
+
+    def _maximises_reliability(self) -> bool:
+        return self.minimised < 0
+
+    def _discrete_options(self) -> Options:
+        """The settings of the whole-number variables that are worth a look."""
+        raise NotImplementedError
+
+    def _real_setting(self, lower: Floats, upper: Floats, position: Floats) -> Floats:
+        return lower + position * (upper - lower)
+
+    def relaxed(self) -> "SystemProblem":
+        """Where the options are not complete, an easier problem whose optimum bounds this one's."""
+        raise NotImplementedError
+
+    def column_limits(self) -> Floats:
+        """What the system is allowed of each column of an option table."""
+        allowed, resources = self.space.allowed, len(self.resource_names)
+        return np.concatenate(
+            [allowed[resources:] if self.minimised >= 0 else [UNLIMITED], allowed[:resources]]
+        )
+
+    def remembered(self, key: object, make: Callable[[], Made]) -> Made:
+        """Tables depend on the problem alone, so all runs on it share them."""
+        if key not in self._tables:
+            self._tables[key] = make()
+        return self._tables[key]
+
+    def options(self) -> Options:
+        """One option for each discrete choice. Real variables sit at their lower bounds."""
+        if self.integer.all():
+            return self.remembered("options", lambda: self._discrete_options().pruned())
+        return self.remembered("options", lambda: self.at(self._discrete_options(), 0.0))
+
+    def grid(self, levels: int) -> Options:
+        """The undominated options when each real variable is held to evenly spaced `levels`."""
+        if self.integer.all():
+            return self.options()
+        return self.at(*self.spread(np.linspace(0, 1, levels))).pruned()
+
+    def spread(self, positions: Floats) -> tuple[Options, Floats]:
+        """Each option once for each of `positions`, as arguments for `at`."""
+        count = len(self.options().owner)
+        return self.options()[np.repeat(np.arange(count), len(positions))], np.tile(positions, count)
+
+    def at(self, options: Options, position: Floats | float) -> Options:
+        """The options with each real variable moved to a `position` from 0 (lower bound) to 1 (upper)."""
+        variable = self.packed.first_variable[options.owner + 1] - 1
+        lower, upper = self.xl[variable], self.xu[variable]
+        settings = options.settings.copy()
+        real = np.clip(self._real_setting(lower, upper, np.asarray(position)), lower, upper)
+        settings[np.arange(len(settings)), self.widths[options.owner] - 1] = real
+        return self.tabulate(options.owner, settings, options.complete)
+
+    def tabulate(self, owner: Ints, settings: Floats, complete: bool = True) -> Options:
+        table = _score_options(
+            self.packed.blocks, owner, settings, len(self.resource_names), self.space.work_size
+        )
+        return Options(owner, settings, table, complete)
+
+    def assemble(self, settings: Floats) -> Floats:
+        """The design vector, from one row of settings for each subsystem."""
+        return settings[np.arange(settings.shape[1]) < self.widths[:, None]]
+
+    def split(self, x: Floats) -> Options:
+        """The inverse of `assemble`: the option that each subsystem has in `x`."""
+        settings = np.zeros((len(self.widths), self.widths.max()))
+        settings[np.arange(settings.shape[1]) < self.widths[:, None]] = self.repair(x[None])[0]
+        return self.tabulate(np.arange(len(settings)), settings)
