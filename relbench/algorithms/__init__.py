@@ -1,0 +1,16 @@
+"""Searches, as pymoo `Algorithm`s. None of them sees a reference value, an exact method or a problem's name."""
+
+from relbench.algorithms.genetic import GeneticAlgorithm
+from relbench.algorithms.recommended import ExchangeAnnealing
+from relbench.algorithms.search import Search
+from relbench.algorithms.uniform import UniformSampling
+from relbench.algorithms.walks import RandomSearch, SimulatedAnnealing
+
+__all__ = [
+    "ExchangeAnnealing",
+    "GeneticAlgorithm",
+    "RandomSearch",
+    "Search",
+    "SimulatedAnnealing",
+    "UniformSampling",
+]

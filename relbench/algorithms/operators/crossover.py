@@ -1,0 +1,52 @@
+"""Two children from each pair of parents."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from relbench.algorithms.parameters import operator
+from relbench.arrays import Bools, Floats
+from relbench.problems.base import ReliabilityProblem
+
+
+class Crossover(Protocol):
+    def __call__(
+        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
+    ) -> Floats: ...
+
+
+def _children(mothers: Floats, fathers: Floats, swapped: Bools) -> Floats:
+    return np.concatenate([np.where(swapped, fathers, mothers), np.where(swapped, mothers, fathers)])
+
+
+@operator
+class UniformCrossover:
+    """A random mask swaps single genes."""
+
+    def __call__(
+        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
+    ) -> Floats:
+        return _children(mothers, fathers, rng.integers(2, size=mothers.shape, dtype=bool))
+
+
+@operator
+class SubsystemCrossover:
+    """A random mask swaps whole subsystems."""
+
+    def __call__(
+        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
+    ) -> Floats:
+        swapped = rng.integers(2, size=(len(mothers), len(problem.subsystems)), dtype=bool)
+        return _children(mothers, fathers, swapped[:, problem.subsystem_of])
+
+
+@operator
+class OnePointCrossover:
+    """The subsystems after a random cut are swapped."""
+
+    def __call__(
+        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
+    ) -> Floats:
+        cuts = rng.integers(1, max(len(problem.subsystems), 2), size=(len(mothers), 1))
+        return _children(mothers, fathers, problem.subsystem_of >= cuts)

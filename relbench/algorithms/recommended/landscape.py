@@ -1,0 +1,49 @@
+"""The option tables of a problem, arranged for exchange annealing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.problems.base import UNLIMITED
+from relbench.problems.systems import Options, SystemProblem
+from relbench.reliability.structure import Structure
+
+
+class Landscape(NamedTuple):
+    """Each subsystem's options, most reliable first. Column 0 of `table` is the loss; resources follow."""
+
+    start: Ints
+    table: Floats
+    fails: Floats
+    allowed: Floats
+    per_share: Floats
+    """One over a subsystem's equal share of each column's limit, or over a typical amount if that is less."""
+    least_size: Floats
+    """The least sum of resource shares among an option and the more reliable ones of its subsystem."""
+    stride: Floats
+    """For each subsystem and column, what one more unit typically uses."""
+    objective: int
+    structure: Structure
+
+
+def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
+    options = problem.grid(levels)
+    start, table, allowed = options.start, options.table, problem.column_limits() * (1 - 1e-13)
+    most = np.maximum.reduceat(table, start[:-1]).sum(axis=0)
+    share = np.minimum(allowed, most) / len(problem.subsystems)
+    per_share = 1 / np.where(share > 1 / UNLIMITED, share, 1.0)
+    size = table[:, 1:] @ per_share[1:]
+    stride = np.minimum.reduceat(np.where(table > 0, table, np.inf), start[:-1])
+    land = Landscape(
+        start=start,
+        table=table,
+        fails=-np.expm1(-table[:, 0]),
+        allowed=allowed,
+        per_share=per_share,
+        least_size=np.concatenate([np.minimum.accumulate(own) for own in np.split(size, start[1:-1])]),
+        stride=np.where(stride < np.inf, stride, 0.0),
+        objective=problem.minimised + 1,
+        structure=problem.structure,
+    )
+    return options, land

@@ -1,0 +1,59 @@
+"""Best-first search over the whole-number variables, with the real ones solved afresh for each pattern."""
+
+import bisect
+
+import numpy as np
+from numpy.random import Generator
+
+from relbench.algorithms.local_solver import ROUGH, solve_reals
+from relbench.arrays import Floats
+from relbench.problems.base import ReliabilityProblem
+
+_DRAWS = 40
+_MOST_KEPT = 200
+
+
+class PatternSearch:
+    def __init__(self, problem: ReliabilityProblem, rng: Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._whole = np.flatnonzero(problem.integer & (problem.xl < problem.xu))
+        self._tried: set[bytes] = set()
+        self._open: list[tuple[float, float, Floats]] = []
+        self._best = np.inf
+
+    def try_design(self, x: Floats) -> bool:
+        """Solve the real variables for the pattern of `x`, unless that was done. True if it is the best so far."""
+        x = self._problem.repair(x[None])[0]
+        if len(self._whole) and self._pattern(x) in self._tried:
+            return False
+        self._tried.add(self._pattern(x))
+        found = solve_reals(self._problem, x, ROUGH)
+        violation = max(found.violation[0] - 10 * ROUGH, 0.0)
+        if improved := bool(violation == 0 and found.F[0] < self._best):
+            self._best = found.F[0]
+            if not self._problem.integer.all():
+                found = solve_reals(self._problem, found.X[0])
+        bisect.insort(self._open, (violation, found.F[0], found.X[0]), key=lambda entry: entry[:2])
+        del self._open[_MOST_KEPT:]
+        return improved
+
+    def try_neighbour(self) -> bool:
+        """Try a new pattern next to the best one that still has untried neighbours."""
+        while self._open and len(self._whole):
+            for x in self._neighbours(self._open[0][2]):
+                if self._pattern(x) not in self._tried:
+                    return self.try_design(x)
+            del self._open[0]
+        return False
+
+    def _neighbours(self, x: Floats) -> Floats:
+        """One variable up, one down, or both."""
+        X, rows = np.tile(x, (_DRAWS, 1)), np.arange(_DRAWS)
+        up, down = self._rng.choice(self._whole, size=(2, _DRAWS))
+        kind = self._rng.integers(5, size=_DRAWS)
+        X[rows, up] += kind != 0
+        X[rows, down] -= kind != 1
+        return self._problem.repair(X)
+
+    def _pattern(self, x: Floats) -> bytes:
+        return x[self._whole].astype(np.int32).tobytes()

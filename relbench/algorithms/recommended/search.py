@@ -1,0 +1,93 @@
+"""Rounds of broad search, each followed by a local solve of the real variables."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from relbench.algorithms.parameters import Count, Positive, Share, checked
+from relbench.algorithms.recommended.annealer import Moves
+from relbench.algorithms.recommended.explorers import DifferentialExplorer, Explorer, TableExplorer
+from relbench.algorithms.recommended.patterns import PatternSearch
+from relbench.algorithms.search import Search
+from relbench.problems.designs import Designs
+from relbench.problems.systems import SystemProblem
+
+_KEPT_FOR_REALS = 0.1
+_MOST_REALS_SOLVED = 300
+Chance = Annotated[Share, Field(lt=1)]
+
+
+class ExchangeAnnealing(Search):
+    """Anneal over dominance-pruned option tables, with moves that trade resources between subsystems.
+
+    A model without option tables is explored by differential evolution instead. Where there are real variables,
+    each round's best design is handed to a local solver, and so are its neighbours until `patience` of them in a
+    row have brought nothing. Every candidate scored counts, finite differences included.
+    """
+
+    @checked
+    def __init__(
+        self,
+        *,
+        round_length: Count = 80,
+        hot: Positive = 0.2,
+        cold: Positive = 0.02,
+        another: Chance = 0.3,
+        recall: Chance = 0.5,
+        jump: Chance = 0.1,
+        reach: Positive = 2.0,
+        skew: Positive = 1.0,
+        refill: Share = 0.3,
+        swap: Chance = 0.05,
+        memory: Annotated[Count, Field(le=1000)] = 32,
+        softness: Positive = 1.0,
+        adaptation: Positive = 0.1,
+        feasible_share: Annotated[Chance, Field(gt=0)] = 0.5,
+        levels: Annotated[Count, Field(ge=2, le=200)] = 32,
+        patience: Count = 10,
+    ) -> None:
+        super().__init__()
+        self.round_length, self.temperatures = round_length, (hot, cold)
+        self.moves = Moves(
+            another, recall, jump, reach, skew, refill, swap, softness, adaptation, feasible_share
+        )
+        self.memory, self.levels, self.patience = memory, levels, patience
+
+    def start(self) -> None:
+        problem, rng = self.problem, self.random_state
+        reals = problem.n_var - problem.integer.sum()
+        self._explorer: Explorer
+        if isinstance(problem, SystemProblem):
+            self._explorer = TableExplorer(
+                problem, self.levels, self.memory, self.moves, self.temperatures, rng
+            )
+            refines = 0 < reals <= _MOST_REALS_SOLVED or not self._explorer.complete
+        else:
+            self._explorer, refines = DifferentialExplorer(problem, rng), reals <= _MOST_REALS_SOLVED
+        self._patterns = PatternSearch(problem, rng) if refines else None
+        self._round = self._explored = self._failures_left = 0
+        self.step()
+
+    def step(self) -> None:
+        if self._patterns and self._failures_left:
+            self._failures_left = self.patience if self._patterns.try_neighbour() else self._failures_left - 1
+            return
+        if self._explored >= self._round:
+            self._round, self._explored = self._next_round_length(), 0
+            self._explorer.restart()
+        self._explored += self._explorer.advance(self._explored, self._round)
+        if self._patterns and self._explored >= self._round:
+            self._patterns.try_design(self._explorer.best())
+            self._failures_left = self.patience
+
+    def _next_round_length(self) -> int:
+        """Whole rounds that fill the budget. A larger system gains less from restarts, so its rounds are longer."""
+        wanted = self.round_length * max(len(self.problem.subsystems), 5) ** 2
+        if self.ledger.remaining == math.inf:
+            return wanted
+        available = self.ledger.remaining * (1 - _KEPT_FOR_REALS if self._patterns else 1)
+        return math.ceil(available / max(available // wanted, 1))
+
+    def _current(self) -> Designs:
+        return self._rescore(self._explorer.best())

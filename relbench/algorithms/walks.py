@@ -1,0 +1,191 @@
+"""Searches that move one design: simulated annealing and random search."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+
+from relbench.algorithms.operators.cooling import Cooling, GeometricCooling
+from relbench.algorithms.operators.neighbourhood import (
+    BallNeighbourhood,
+    Neighbourhood,
+    OffsetNeighbourhood,
+    StepNeighbourhood,
+)
+from relbench.algorithms.operators.penalty import (
+    DynamicPenalty,
+    Penalty,
+    PricedPenalty,
+    Prices,
+    fitness_of,
+    standing,
+)
+from relbench.algorithms.operators.sampling import RandomSampling, Sampling
+from relbench.algorithms.parameters import Count, Operator, checked
+from relbench.algorithms.search import Search
+from relbench.arrays import Floats, Ints
+from relbench.compiled import compiled, inner
+from relbench.problems.kernels import Space, mend_design, nearest_allowed, score_design
+
+
+class _Walk(Search):
+    """Try `chain` neighbours in each generation, and move to each that is not worse by more than its allowance.
+
+    With the shipped kinds of neighbourhood and penalty the chain runs in compiled code. With any other it runs in
+    Python, one candidate at a time, by the same rule.
+    """
+
+    def __init__(
+        self, chain: int, sampling: Sampling, neighbourhood: Neighbourhood, penalty: Penalty
+    ) -> None:
+        super().__init__()
+        self.chain, self.sampling, self.neighbourhood, self.penalty = chain, sampling, neighbourhood, penalty
+
+    def _allowances(self, count: int) -> Floats:
+        raise NotImplementedError
+
+    def start(self) -> None:
+        self.designs = self.problem.score(self.sampling(self.problem, 1, self.random_state))
+
+    def step(self) -> None:
+        allowances = self._allowances(int(min(self.chain, self.ledger.remaining)))
+        neighbourhood, penalty = self.neighbourhood, self.penalty
+        if _keeps_call(neighbourhood, OffsetNeighbourhood) and _keeps_call(penalty, PricedPenalty):
+            self._walk_compiled(neighbourhood, penalty, allowances)
+            return
+        for allowance in allowances:
+            pair = self.designs + self.problem.score(
+                neighbourhood(self.designs.X.copy(), self.problem, self.random_state)
+            )
+            before, after = fitness_of(penalty, pair, self.ledger, self.n_iter)
+            if after - before <= allowance:
+                self.designs = pair[1:]
+
+    def _walk_compiled(self, neighbourhood: Any, penalty: Any, allowances: Floats) -> None:
+        problem, here, ledger = self.problem, self.designs, self.ledger
+        variables, offsets = neighbourhood.checked_offsets(problem, len(allowances), self.random_state)
+        prices = Prices(*map(float, penalty.prices(standing(ledger, self.n_iter))))
+        if math.isnan(sum(prices)):
+            raise ValueError("the penalty returned NaN")
+        positions, values, best_x, lowest = walk(
+            problem.packed,
+            problem.space,
+            here.X[0],
+            here.F,
+            here.G[0],
+            variables,
+            offsets,
+            allowances,
+            prices,
+            ledger.best_value,
+        )
+        if len(positions):
+            ledger.improve(positions, values, best_x)
+        ledger.spend(len(allowances), lowest)
+
+
+class SimulatedAnnealing(_Walk):
+    """Metropolis acceptance (Seyed Esfahani et al. 2014).
+
+    The temperature is `cooling(progress)` times one subsystem's share of the best value so far, so the schedule
+    fits any problem's scale and any budget.
+    """
+
+    @checked
+    def __init__(
+        self,
+        *,
+        chain: Count = 500,
+        sampling: Annotated[Sampling, Operator] = RandomSampling(),
+        neighbourhood: Annotated[Neighbourhood, Operator] = StepNeighbourhood(),
+        cooling: Annotated[Cooling, Operator] = GeometricCooling(),
+        penalty: Annotated[Penalty, Operator] = DynamicPenalty(),
+    ) -> None:
+        super().__init__(chain, sampling, neighbourhood, penalty)
+        self.cooling = cooling
+
+    def _allowances(self, count: int) -> Floats:
+        if not (heat := self.cooling(self.progress)) >= 0:
+            raise ValueError(f"the cooling schedule returned {heat}")
+        value = self.designs.F[0] if self.ledger.best_x is None else self.ledger.best_value
+        return (
+            heat * abs(value) / len(self.problem.subsystems) * self.random_state.standard_exponential(count)
+        )
+
+
+class RandomSearch(_Walk):
+    """Sample within a radius of the current design, and move unless the sample is worse (after Rastrigin)."""
+
+    @checked
+    def __init__(
+        self,
+        *,
+        chain: Count = 500,
+        sampling: Annotated[Sampling, Operator] = RandomSampling(),
+        neighbourhood: Annotated[Neighbourhood, Operator] = BallNeighbourhood(),
+        penalty: Annotated[Penalty, Operator] = DynamicPenalty(),
+    ) -> None:
+        super().__init__(chain, sampling, neighbourhood, penalty)
+
+    def _allowances(self, count: int) -> Floats:
+        return np.zeros(count)
+
+
+def _keeps_call(operator: object, base: type) -> bool:
+    """A subclass with a `__call__` of its own no longer does what the compiled chain would."""
+    return isinstance(operator, base) and type(operator).__call__ is base.__call__
+
+
+@inner
+def _fitness(value: float, excess: Floats, prices: Prices) -> float:
+    total = 0.0
+    for amount in excess:
+        if amount > 0.0:
+            total += amount * amount if prices.exponent == 2.0 else amount**prices.exponent
+    return value + prices.entry + prices.weight * total if total > 0.0 else value
+
+
+@compiled
+def walk(
+    data: Any,
+    space: Space,
+    x: Floats,
+    value: Floats,
+    excess: Floats,
+    variables: Ints,
+    offsets: Floats,
+    allowances: Floats,
+    prices: Prices,
+    best_value: float,
+) -> tuple[Ints, Floats, Floats, float]:
+    """Move `x`, `value` and `excess` in place. Return the new bests, the last of them, and the lowest value."""
+    candidate, best_x, use = np.empty(len(x)), np.empty(len(x)), np.empty(len(excess))
+    weakness, work = np.empty(space.subsystems), np.empty(space.work_size)
+    positions, values, found = np.empty(len(allowances), np.int64), np.empty(len(allowances)), 0
+    fitness, lowest = _fitness(value[0], excess, prices), value[0]
+    for move in range(len(allowances)):
+        for variable in range(len(x)):
+            candidate[variable] = x[variable]
+        for entry in range(variables.shape[1]):
+            candidate[variables[move, entry]] += offsets[move, entry]
+        for variable in variables[move]:
+            candidate[variable] = nearest_allowed(space, variable, candidate[variable])
+        mend_design(data, candidate)
+        new_value, feasible = score_design(data, candidate, use, weakness, work), True
+        for limit in range(len(use)):
+            use[limit] = (use[limit] - space.allowed[limit]) / space.scale[limit]
+            feasible &= use[limit] <= 0.0
+        lowest = min(lowest, new_value)
+        if feasible and new_value < best_value:
+            positions[found], values[found], best_value = move, new_value, new_value
+            found += 1
+            for variable in range(len(x)):
+                best_x[variable] = candidate[variable]
+        new_fitness = _fitness(new_value, use, prices)
+        if new_fitness - fitness <= allowances[move]:
+            fitness, value[0] = new_fitness, new_value
+            for variable in range(len(x)):
+                x[variable] = candidate[variable]
+            for limit in range(len(use)):
+                excess[limit] = use[limit]
+    return positions[:found], values[:found], best_x, lowest
