@@ -1,0 +1,1 @@
+"""Methods that prove or bound the best design."""

@@ -1,0 +1,54 @@
+"""What an exact method is asked, and what it answers."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+
+CLOSED = 1e-12
+"""Two sums of the same losses can differ by this relative amount, so a bound this close is a proof."""
+CLOSED_WITH_REALS = 1e-7
+"""Limits are met within a relative 1e-9, and real variables turn that slack into a few times as much value."""
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One option for each subsystem, if any was found. No choice has a value below `bound`."""
+
+    choice: Ints | None
+    value: float
+    bound: float
+    method: str
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.value * (1 - CLOSED)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`value` and `bound` are on the scale that searches minimise. An infinite bound proves that nothing fits."""
+
+    x: Floats | None
+    value: float
+    bound: float
+    method: str
+    closes_within: float = CLOSED
+    searched_well: bool = False
+    """Without a proof, whether the design is a fit yardstick: the best of many local searches."""
+    seconds: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def status(self) -> Status:
+        if self.x is None:
+            return "infeasible" if self.bound == np.inf else "unknown"
+        return "optimal" if self.value - self.bound <= self.closes_within * abs(self.value) else "feasible"
+
+    def or_better(self, other: "Solution") -> "Solution":
+        """This solution's bound, with the better of the two designs."""
+        return replace(self, x=other.x, value=other.value) if other.value < self.value else self

@@ -1,0 +1,53 @@
+"""The best design of any problem, by the method of its model."""
+
+import importlib
+import importlib.util
+from dataclasses import replace
+
+from relbench.compiled import Stopwatch
+from relbench.errors import InputError
+from relbench.exact.heuristic import search
+from relbench.exact.solution import Solution
+from relbench.problems.base import ReliabilityProblem
+
+DEFAULT_TIME_LIMIT = 60.0
+LARGE_SYSTEM, LARGE_SYSTEM_TOLERANCE = 1000, 1e-4
+
+
+def solve(
+    problem: ReliabilityProblem, time_limit: float = DEFAULT_TIME_LIMIT, tolerance: float | None = None
+) -> Solution:
+    """Stop at a proof, at `time_limit` seconds, or once the bound is within a relative `tolerance` of the value.
+
+    The default tolerance is 0, except for systems so large that a proof rarely comes.
+    """
+    if not time_limit > 0:
+        raise InputError(f"time_limit: must be above 0, not {time_limit}.")
+    if tolerance is None:
+        tolerance = LARGE_SYSTEM_TOLERANCE if len(problem.subsystems) > LARGE_SYSTEM else 0.0
+    elif not 0 <= tolerance < 1:
+        raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}.")
+    module = f"relbench.exact.models.{problem.spec.model}"
+    method = importlib.import_module(module).solve if importlib.util.find_spec(module) else _search_only
+    problem = problem.metered(None)
+    with Stopwatch(max(0.98 * time_limit - problem.build_seconds, 0.1 * time_limit)) as stopwatch:
+        solution = _checked(problem, method(problem, stopwatch, tolerance))
+    return replace(solution, seconds=stopwatch.seconds + problem.build_seconds)
+
+
+def _search_only(problem: ReliabilityProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
+    return search(problem, stopwatch)
+
+
+def _checked(problem: ReliabilityProblem, solution: Solution) -> Solution:
+    """The value that is reported comes from scoring the design, not from the method's own sums."""
+    if solution.x is None:
+        return solution
+    design = problem.score(solution.x[None])
+    if design.G.max() > 1e-14:
+        raise AssertionError(f"{solution.method} returned a design that passes a limit by {design.G.max():g}")
+    value = float(design.F[0])
+    proven = solution.status == "optimal" and problem.integer.all()
+    return replace(
+        solution, x=design.X[0], value=value, bound=value if proven else min(solution.bound, value)
+    )
