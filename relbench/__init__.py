@@ -1,0 +1,62 @@
+"""Reliability design: proven optima for engineers, and fair comparisons of metaheuristics for researchers.
+
+The public API is what `__all__` lists here, in `relbench.algorithms` and in `relbench.algorithms.operators`.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from relbench.errors import InputError
+from relbench.version import __version__
+
+if TYPE_CHECKING:
+    from relbench.analysis.answer import Answer
+    from relbench.analysis.report import Report
+    from relbench.api.auditing import audit
+    from relbench.api.engineering import front, solve
+    from relbench.api.experiments import report, run_experiment
+    from relbench.api.tuning import tune
+    from relbench.problems.base import ReliabilityProblem
+    from relbench.problems.loading import load_problem
+    from relbench.problems.tradeoff import TradeOffProblem
+
+__all__ = [
+    "Answer",
+    "InputError",
+    "ReliabilityProblem",
+    "Report",
+    "TradeOffProblem",
+    "__version__",
+    "audit",
+    "front",
+    "load_problem",
+    "report",
+    "run_experiment",
+    "solve",
+    "tune",
+]
+
+_HOMES = {
+    "Answer": "analysis.answer",
+    "ReliabilityProblem": "problems.base",
+    "Report": "analysis.report",
+    "TradeOffProblem": "problems.tradeoff",
+    "audit": "api.auditing",
+    "front": "api.engineering",
+    "load_problem": "problems.loading",
+    "report": "api.experiments",
+    "run_experiment": "api.experiments",
+    "solve": "api.engineering",
+    "tune": "api.tuning",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use: the numerical libraries take seconds to load."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'relbench' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"relbench.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

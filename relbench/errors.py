@@ -21,6 +21,21 @@ class RowError(InputError):
         return f"parts row {self.row + 1}, column '{self.column}': {self.reason}"
 
 
+class UnknownKeyError(InputError):
+    """A caller that knows more keys, such as the command line, raises it again with them for a better suggestion."""
+
+    def __init__(self, key: str, known: Iterable[str], where: str = "") -> None:
+        self.key, self.known, self.where = key, list(known), where
+        super().__init__(key, self.known, where)
+
+    def __str__(self) -> str:
+        within = [name for name in self.known if name.endswith(f".{self.key}")]
+        message = (
+            f"unknown key '{self.key}'. Did you mean '{within[0]}'?" if within else unknown("key", self.key, self.known)
+        )
+        return f"{self.where}: {message}" if self.where else message
+
+
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     matches = difflib.get_close_matches(name.casefold(), list(known), n=1, cutoff=likeness)
     return matches[0] if matches else None

@@ -26,9 +26,7 @@ def first_mistake(error: ValidationError, schema: type[BaseModel] | None = None)
     if kind in ("missing", "missing_argument", "missing_keyword_only_argument"):
         return location, "a value is required."
     if kind == "value_error":
-        return location, f"{mistake['ctx']['error']}".rstrip(".?") + (
-            "?" if mistake["msg"].endswith("?") else "."
-        )
+        return location, f"{mistake['ctx']['error']}".rstrip(".?") + ("?" if mistake["msg"].endswith("?") else ".")
     if kind == "literal_error":
         choices = mistake["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return location, unknown("value", value, choices)

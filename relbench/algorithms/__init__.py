@@ -6,11 +6,4 @@ from relbench.algorithms.search import Search
 from relbench.algorithms.uniform import UniformSampling
 from relbench.algorithms.walks import RandomSearch, SimulatedAnnealing
 
-__all__ = [
-    "ExchangeAnnealing",
-    "GeneticAlgorithm",
-    "RandomSearch",
-    "Search",
-    "SimulatedAnnealing",
-    "UniformSampling",
-]
+__all__ = ["ExchangeAnnealing", "GeneticAlgorithm", "RandomSearch", "Search", "SimulatedAnnealing", "UniformSampling"]

@@ -45,9 +45,7 @@ class GeneticAlgorithm(Search):
         ]
         self.sampling, self.crossover, self.selection, self.penalty = sampling, crossover, selection, penalty
         if self.pairs + sum(count for _, count in self.mutations) == 0:
-            raise ValueError(
-                "with this population, crossover_rate and the mutation shares breed no offspring"
-            )
+            raise ValueError("with this population, crossover_rate and the mutation shares breed no offspring")
 
     def start(self) -> None:
         self.designs = self.problem.score(self.sampling(self.problem, self.population, self.random_state))
@@ -61,9 +59,7 @@ class GeneticAlgorithm(Search):
         for mutation, count in self.mutations:
             if count:
                 broods.append(
-                    mutation(
-                        parents[rng.integers(len(parents), size=count)], self.mutation_rate, problem, rng
-                    )
+                    mutation(parents[rng.integers(len(parents), size=count)], self.mutation_rate, problem, rng)
                 )
         everyone = parents + problem.score(np.concatenate(broods))
         fitness = fitness_of(self.penalty, everyone, self.ledger, self.n_iter)

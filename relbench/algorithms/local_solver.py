@@ -20,11 +20,7 @@ def solve_reals(problem: ReliabilityProblem, x: Floats, accuracy: float = FINE) 
     moved = np.abs(view.slopes(view.start)[1:]).sum(axis=1) > 0
     if (start.G[0] > 0)[~moved].any():
         return start
-    slack = {
-        "type": "ineq",
-        "fun": lambda u: view.values(u)[1:][moved],
-        "jac": lambda u: view.slopes(u)[1:][moved],
-    }
+    slack = {"type": "ineq", "fun": lambda u: view.values(u)[1:][moved], "jac": lambda u: view.slopes(u)[1:][moved]}
     result = minimize(
         lambda u: view.values(u)[0],
         view.start,

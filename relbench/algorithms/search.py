@@ -67,9 +67,7 @@ class Search(Algorithm):
             self.finalize()
 
     def infill(self) -> None:
-        raise NotImplementedError(
-            "relbench's searches score their own candidates: call next(), not ask() and tell()"
-        )
+        raise NotImplementedError("relbench's searches score their own candidates: call next(), not ask() and tell()")
 
     def result(self) -> Any:
         result = super().result()
@@ -116,8 +114,6 @@ def _evaluation_limit(termination: Any) -> float:
     if isinstance(termination, MaximumFunctionCallTermination) and termination.n_max_evals is not None:
         return float(np.floor(termination.n_max_evals))
     parts = (
-        termination.criteria
-        if isinstance(termination, TerminateIfAny)
-        else getattr(termination, "terminations", ())
+        termination.criteria if isinstance(termination, TerminateIfAny) else getattr(termination, "terminations", ())
     )
     return min(map(_evaluation_limit, parts), default=np.inf)

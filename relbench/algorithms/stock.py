@@ -30,9 +30,7 @@ def integer_operators(crossover_eta: float = 3.0, mutation_eta: float = 3.0) -> 
 
 
 @checked
-def stock_ga(
-    *, population: Population = 100, crossover_eta: Positive = 3.0, mutation_eta: Positive = 3.0
-) -> GA:
+def stock_ga(*, population: Population = 100, crossover_eta: Positive = 3.0, mutation_eta: Positive = 3.0) -> GA:
     return GA(pop_size=population, **integer_operators(crossover_eta, mutation_eta))
 
 

@@ -9,9 +9,7 @@ from relbench.algorithms.search import Search
 
 class UniformSampling(Search):
     @checked
-    def __init__(
-        self, *, batch: Count = 500, sampling: Annotated[Sampling, Operator] = RandomSampling()
-    ) -> None:
+    def __init__(self, *, batch: Count = 500, sampling: Annotated[Sampling, Operator] = RandomSampling()) -> None:
         super().__init__()
         self.batch, self.sampling = batch, sampling
 

@@ -12,14 +12,7 @@ from relbench.algorithms.operators.neighbourhood import (
     OffsetNeighbourhood,
     StepNeighbourhood,
 )
-from relbench.algorithms.operators.penalty import (
-    DynamicPenalty,
-    Penalty,
-    PricedPenalty,
-    Prices,
-    fitness_of,
-    standing,
-)
+from relbench.algorithms.operators.penalty import DynamicPenalty, Penalty, PricedPenalty, Prices, fitness_of, standing
 from relbench.algorithms.operators.sampling import RandomSampling, Sampling
 from relbench.algorithms.parameters import Count, Operator, checked
 from relbench.algorithms.search import Search
@@ -35,9 +28,7 @@ class _Walk(Search):
     Python, one candidate at a time, by the same rule.
     """
 
-    def __init__(
-        self, chain: int, sampling: Sampling, neighbourhood: Neighbourhood, penalty: Penalty
-    ) -> None:
+    def __init__(self, chain: int, sampling: Sampling, neighbourhood: Neighbourhood, penalty: Penalty) -> None:
         super().__init__()
         self.chain, self.sampling, self.neighbourhood, self.penalty = chain, sampling, neighbourhood, penalty
 
@@ -108,9 +99,7 @@ class SimulatedAnnealing(_Walk):
         if not (heat := self.cooling(self.progress)) >= 0:
             raise ValueError(f"the cooling schedule returned {heat}")
         value = self.designs.F[0] if self.ledger.best_x is None else self.ledger.best_value
-        return (
-            heat * abs(value) / len(self.problem.subsystems) * self.random_state.standard_exponential(count)
-        )
+        return heat * abs(value) / len(self.problem.subsystems) * self.random_state.standard_exponential(count)
 
 
 class RandomSearch(_Walk):

@@ -73,9 +73,7 @@ def _spend(problem: SystemProblem, design: Options, column: int, budget: float) 
     return float(np.exp(high)), problem.at(design, frugal)
 
 
-def _priced(
-    problem: SystemProblem, options: Options, column: int, price: float, position: Floats | float
-) -> Floats:
+def _priced(problem: SystemProblem, options: Options, column: int, price: float, position: Floats | float) -> Floats:
     table = problem.at(options, position).table
     return table[:, 0] + price * table[:, column]
 

@@ -71,9 +71,7 @@ def _bound(tree: Tree, stack: Stack, level: int, option: int, cutoff: float) -> 
     for weighting in range(len(tree.weights)):
         cells = 1e-6
         for resource in range(tree.use.shape[1]):
-            cells += tree.weights[weighting, resource] * (
-                stack.room[level, resource] - tree.use[option, resource]
-            )
+            cells += tree.weights[weighting, resource] * (stack.room[level, resource] - tree.use[option, resource])
         least = tree.least[weighting, int(cells)]
         if_low, if_high = 0.0, 0.0
         for node in range(tree.first_node[level], tree.first_node[level + 1]):

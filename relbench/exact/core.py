@@ -16,13 +16,7 @@ _SLICE = 4_000_000
 
 
 def search_core(
-    start: Ints,
-    values: Floats,
-    shares: Floats,
-    pricing: Pricing,
-    nodes: float,
-    tolerance: float,
-    stopwatch: Stopwatch,
+    start: Ints, values: Floats, shares: Floats, pricing: Pricing, nodes: float, tolerance: float, stopwatch: Stopwatch
 ) -> Pick:
     owner = np.repeat(np.arange(len(start) - 1), np.diff(start))
     base = pricing.favourite
@@ -41,17 +35,7 @@ def search_core(
         taken, depth, visited = np.zeros(len(start), np.bool_), 0, 0
         while depth >= 0 and visited < nodes and not stopwatch.expired:
             depth, count, found = _enumerate(
-                regret,
-                changes,
-                owner[others],
-                sums,
-                path,
-                taken,
-                depth,
-                allowance,
-                pricing.bound,
-                value,
-                best_path,
+                regret, changes, owner[others], sums, path, taken, depth, allowance, pricing.bound, value, best_path
             )
             visited += count
             if found < value:

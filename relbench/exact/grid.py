@@ -29,9 +29,7 @@ def solve_on_grid(start: Ints, values: Floats, use: Floats, room: Floats) -> Pic
     for subsystem in reversed(range(len(choice))):
         options = np.arange(start[subsystem], start[subsystem + 1])
         options = options[(amounts[options] <= left).all(axis=1)]
-        option = choice[subsystem] = options[
-            (best[subsystem, cell - shifts[options]] + values[options]).argmin()
-        ]
+        option = choice[subsystem] = options[(best[subsystem, cell - shifts[options]] + values[options]).argmin()]
         left, cell = left - amounts[option], cell - shifts[option]
     return Pick(choice, value, value, "dynamic programming")
 

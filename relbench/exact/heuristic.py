@@ -17,17 +17,11 @@ def search(
 ) -> Solution:
     """Search for at most `evaluations`, and at most `share` of the time that is left."""
     ledger, until = Ledger(evaluations), stopwatch.seconds + share * stopwatch.remaining
-    algorithm = ExchangeAnnealing().setup(
-        problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED
-    )
+    algorithm = ExchangeAnnealing().setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED)
     while algorithm.has_next():
         algorithm.next()
         if stopwatch.seconds >= until:
             break
     return Solution(
-        ledger.best_x,
-        ledger.best_value,
-        -np.inf,
-        "exchange annealing",
-        searched_well=not algorithm.has_next(),
+        ledger.best_x, ledger.best_value, -np.inf, "exchange annealing", searched_well=not algorithm.has_next()
     )

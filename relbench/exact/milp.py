@@ -21,13 +21,7 @@ _RESOLUTION = 1e7
 
 
 def finish_with_highs(
-    start: Ints,
-    values: Floats,
-    shares: Floats,
-    pricing: Pricing,
-    known: Pick,
-    tolerance: float,
-    stopwatch: Stopwatch,
+    start: Ints, values: Floats, shares: Floats, pricing: Pricing, known: Pick, tolerance: float, stopwatch: Stopwatch
 ) -> Pick:
     """Improve on `known`, or prove it. Every design that HiGHS returns is checked in full precision."""
     size = len(start) - 1
@@ -49,9 +43,7 @@ def finish_with_highs(
     while stopwatch.remaining > 0.05:
         options = {"mip_rel_gap": 0.0, "time_limit": min(stopwatch.remaining, 1e9)}
         if tolerance and known.choice is not None:
-            options["mip_rel_gap"] = (
-                tolerance * known.value / max(abs(known.value - values[base].sum()), open_gap) / 2
-            )
+            options["mip_rel_gap"] = tolerance * known.value / max(abs(known.value - values[base].sum()), open_gap) / 2
         with _muted():
             result = milp(costs, constraints=constraints, integrality=1, bounds=Bounds(0, 1), options=options)
         if result.status == _INFEASIBLE and known.choice is None:

@@ -61,9 +61,7 @@ def most_reliable(
             cutoff = min(cutoff, -math.expm1(-loss) if (loss := good_loss()) < np.inf else cutoff)
     bound = min(cutoff * (1 - tolerance), np.inf if level == -2 else open_bound(stack, level))
     if stack.best_choice[0] < 0:
-        return Pick(
-            None, np.inf, np.inf if level == -2 and cutoff == _ABOVE_CERTAIN else _loss(bound), METHOD
-        )
+        return Pick(None, np.inf, np.inf if level == -2 and cutoff == _ABOVE_CERTAIN else _loss(bound), METHOD)
     choice = np.empty(len(groups), dtype=np.int64)
     for module, row in zip(levels, stack.best_choice - tree.start[:-1], strict=True):
         choice[module.members] = module.choices[row]
@@ -74,10 +72,7 @@ def cheapest(diagram: Diagram, options: Options, limits: Floats, resource: int, 
     """Close in on the least budget that reaches the loss `limits[0]`, by turns halving and undercutting the best."""
     use, worst_loss = options.table[:, 1 + resource], limits[0]
     best = Pick(None, np.inf, float(np.minimum.reduceat(use, options.start[:-1]).sum()), METHOD)
-    ceiling, halve = (
-        min(limits[1 + resource], np.maximum.reduceat(use, options.start[:-1]).sum() * 1.001),
-        False,
-    )
+    ceiling, halve = (min(limits[1 + resource], np.maximum.reduceat(use, options.start[:-1]).sum() * 1.001), False)
     while not best.proven and not stopwatch.expired:
         budget = limits[1:].copy()
         undercut = min(best.value * (1 - CLOSED / 2), ceiling)
@@ -145,6 +140,4 @@ def _layers(structure: Structure, order: list[int]) -> tuple[Ints, Ints, Ints]:
 def _weightings(resources: int) -> Floats:
     """The even mix first, since it prunes most; then each resource alone and, for two or three, leaning mixes."""
     even, alone = np.full((1, resources), 1 / resources), np.eye(resources)
-    return np.vstack(
-        [even, *([alone] if resources > 1 else []), *([(even + alone) / 2] if 1 < resources < 4 else [])]
-    )
+    return np.vstack([even, *([alone] if resources > 1 else []), *([(even + alone) / 2] if 1 < resources < 4 else [])])

@@ -60,9 +60,7 @@ def _common_price(start: Ints, values: Floats, shares: Floats) -> float:
         middle = (low + high) / 2
         favourite = cheapest(start, values, shares, np.full(shares.shape[1], np.exp(middle)))
         low, high = (middle, high) if shares[favourite].sum() > shares.shape[1] else (low, middle)
-    return max(
-        float(np.exp(high)), 0.1 * values[cheapest(start, values, shares, np.zeros(shares.shape[1]))].sum()
-    )
+    return max(float(np.exp(high)), 0.1 * values[cheapest(start, values, shares, np.zeros(shares.shape[1]))].sum())
 
 
 @compiled

@@ -74,6 +74,4 @@ def _merge(a: Module, b: Module, parallel: bool, room: Floats) -> Module | None:
     rows = rows[non_dominated(table[rows], most=_MOST_MERGED)]
     if not 0 < len(rows) <= _MOST_MERGED:
         return None
-    return Module(
-        a.members + b.members, np.hstack([a.choices[left[rows]], b.choices[right[rows]]]), table[rows]
-    )
+    return Module(a.members + b.members, np.hstack([a.choices[left[rows]], b.choices[right[rows]]]), table[rows])

@@ -26,11 +26,7 @@ def solve_series(
     start = np.concatenate([[0], np.cumsum(np.bincount(owner[kept]))])
     binding = np.maximum.reduceat(extra, start[:-1]).sum(axis=0) > room
     values, extra, room = values[kept], extra[:, binding], room[binding]
-    pick = (
-        solve_on_grid(start, values, extra, room)
-        if binding.any()
-        else _best_of_each(owner[kept], start, values)
-    )
+    pick = solve_on_grid(start, values, extra, room) if binding.any() else _best_of_each(owner[kept], start, values)
     if pick is None:
         shares = np.ascontiguousarray(extra / room)
         pricing = price_resources(start, values, shares, stopwatch)

@@ -48,6 +48,4 @@ def _checked(problem: ReliabilityProblem, solution: Solution) -> Solution:
         raise AssertionError(f"{solution.method} returned a design that passes a limit by {design.G.max():g}")
     value = float(design.F[0])
     proven = solution.status == "optimal" and problem.integer.all()
-    return replace(
-        solution, x=design.X[0], value=value, bound=value if proven else min(solution.bound, value)
-    )
+    return replace(solution, x=design.X[0], value=value, bound=value if proven else min(solution.bound, value))

@@ -40,14 +40,10 @@ def _pick(
         return solve_series(options.owner, table[:, objective].copy(), table, limits, stopwatch, tolerance)
     if objective:
         return network.cheapest(problem.diagram, options, limits, problem.minimised, stopwatch)
-    return network.most_reliable(
-        problem.diagram, options, limits[1:], stopwatch, tolerance, good_loss=good_loss
-    )
+    return network.most_reliable(problem.diagram, options, limits[1:], stopwatch, tolerance, good_loss=good_loss)
 
 
-def _solve_table(
-    problem: SystemProblem, options: Options, stopwatch: Stopwatch, tolerance: float
-) -> Solution:
+def _solve_table(problem: SystemProblem, options: Options, stopwatch: Stopwatch, tolerance: float) -> Solution:
     """A network's proof may be slow, so a search supplies a design to prune with and to fall back on."""
     evaluations = min(4000 * len(problem.subsystems) ** 2, int(2e9 / (20 + len(problem.structure.low))))
     searched = functools.cache(lambda: search(problem, stopwatch, evaluations, share=0.5))
@@ -83,18 +79,14 @@ def _solve_with_reals(problem: SystemProblem, stopwatch: Stopwatch, tolerance: f
     if best.status in ("optimal", "infeasible"):
         return best
     cells = int(np.clip(_MOST_GRID_OPTIONS / len(problem.options().owner), 1, 128 if problem.diagram else 32))
-    on_grid = _solve_table(
-        problem, problem.grid(min(cells, 24) + 1), stopwatch.part(0.3), max(tolerance, 1e-3)
-    )
+    on_grid = _solve_table(problem, problem.grid(min(cells, 24) + 1), stopwatch.part(0.3), max(tolerance, 1e-3))
     best = best.or_better(_polished(problem, on_grid))
     if problem.diagram is None and problem.minimised < 0 and best.x is not None:
         best = close_by_cuts(problem, best, stopwatch.part(0.7), tolerance)
     if best.status != "optimal" and not best.bound >= best.value * (1 - tolerance):
         bound = _pick(problem, _optimistic(problem, cells), stopwatch.part(0.4), max(tolerance, 1e-3)).bound
         searched = search(problem, stopwatch, 100_000)
-        best = replace(best, bound=max(best.bound, bound), searched_well=searched.searched_well).or_better(
-            searched
-        )
+        best = replace(best, bound=max(best.bound, bound), searched_well=searched.searched_well).or_better(searched)
     return best
 
 
@@ -112,6 +104,4 @@ def _polished(problem: SystemProblem, solution: Solution) -> Solution:
     if solution.x is None or len(problem.subsystems) > _MOST_REALS_POLISHED:
         return solution
     design = solve_reals(problem, solution.x)
-    return (
-        replace(solution, x=design.X[0], value=float(design.F[0])) if design.violation[0] == 0 else solution
-    )
+    return replace(solution, x=design.X[0], value=float(design.F[0])) if design.violation[0] == 0 else solution

@@ -70,9 +70,7 @@ class _Reader:
 
     def read(self) -> Any:
         documents = [
-            self._value(next(self._events), 0)
-            for event in self._events
-            if isinstance(event, yaml.DocumentStartEvent)
+            self._value(next(self._events), 0) for event in self._events if isinstance(event, yaml.DocumentStartEvent)
         ]
         documents = [document for document in documents if document is not None]
         if len(documents) > 1:

@@ -62,9 +62,7 @@ def _tidy(text: str) -> str:
         if _ARABIC_DIGIT.search(text):
             text = text.replace("/", "٫")  # Persian typists write the decimal mark as a slash.
         kept = (c for c in text if unicodedata.category(c) not in ("Cf", "Sc"))
-        text = "".join(
-            " " if c.isspace() else unicodedata.normalize("NFKC", c) if c > "\uff00" else c for c in kept
-        )
+        text = "".join(" " if c.isspace() else unicodedata.normalize("NFKC", c) if c > "\uff00" else c for c in kept)
     return ascii_digits(text).translate(_MARKS).replace("$", "").strip()
 
 

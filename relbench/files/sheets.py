@@ -57,14 +57,8 @@ def _delimited(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[t
         try:
             for cells in reader:
                 spilled = [cell for cell in cells if "\n" in cell] if reader.line_num > number else []
-                if any(
-                    line.count(delimiter) >= max(len(cells) - 1, 2)
-                    for c in spilled
-                    for line in c.split("\n")[1:]
-                ):
-                    raise InputError(
-                        f"{path}, row {number}: a quotation mark opens here and swallows later rows."
-                    )
+                if any(line.count(delimiter) >= max(len(cells) - 1, 2) for c in spilled for line in c.split("\n")[1:]):
+                    raise InputError(f"{path}, row {number}: a quotation mark opens here and swallows later rows.")
                 yield number, list(cells)
                 number = reader.line_num + 1
         except csv.Error as error:

@@ -57,11 +57,7 @@ class Table:
     def required_column(self, name: str) -> int:
         if (column := self.column(name)) is None:
             near = nearest(name, (header.casefold() for header in self.headers))
-            hint = (
-                f"Is '{near}' meant?"
-                if near
-                else f"Its columns are: {', '.join(filter(None, self.headers))}."
-            )
+            hint = f"Is '{near}' meant?" if near else f"Its columns are: {', '.join(filter(None, self.headers))}."
             raise InputError(f"{self.where}: no column '{name}'. {hint}")
         return column
 
@@ -71,9 +67,7 @@ class Table:
         return match[1].strip() if match else "%" * header.endswith("%")
 
     def error(self, row: int, column: int, reason: str) -> InputError:
-        return InputError(
-            f"{self.where}, row {self.row_numbers[row]}, column '{self.headers[column]}': {reason}."
-        )
+        return InputError(f"{self.where}, row {self.row_numbers[row]}, column '{self.headers[column]}': {reason}.")
 
     def learn_decimal_mark(self, numeric_columns: Collection[int]) -> None:
         """Let the numbers that can be read only one way decide those that can be read in two."""
@@ -111,13 +105,9 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     sheets = open_sheets(path, options.encoding, options.sheet)
     found = [(sheet, header) for sheet in sheets if (header := _find_header(sheet, key_column))]
     if not found:
-        raise InputError(
-            f"{path}: no header row with a column '{key_column}' in the first {_HEADER_WITHIN} rows."
-        )
+        raise InputError(f"{path}: no header row with a column '{key_column}' in the first {_HEADER_WITHIN} rows.")
     if len(found) > 1 and found[0][0].delimiter is None:
-        raise InputError(
-            f"{path}: several sheets have a '{key_column}' column. Name one with table.sheet=NAME."
-        )
+        raise InputError(f"{path}: several sheets have a '{key_column}' column. Name one with table.sheet=NAME.")
     sheet, (header_row, headers) = max(found, key=lambda pair: len(pair[1][1]))
     body = itertools.dropwhile(lambda row: row[0] <= header_row, sheet.rows())
     table = _collect(sheet.where, headers, body, ragged=sheet.delimiter is None)
@@ -180,9 +170,7 @@ def _filled(where: str, body: Iterable[tuple[int, Cells]]) -> Iterator[tuple[int
             cells_seen += len(cells)
             yield number, cells
         if filled > MOST_ROWS or seen > 6 * MOST_ROWS or cells_seen > 25 * MOST_ROWS:
-            raise InputError(
-                f"{where}: more than the limit of {MOST_ROWS:,} rows or {25 * MOST_ROWS:,} cells."
-            )
+            raise InputError(f"{where}: more than the limit of {MOST_ROWS:,} rows or {25 * MOST_ROWS:,} cells.")
 
 
 def _tidy(cells: Cells) -> Cells:

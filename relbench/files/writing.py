@@ -1,6 +1,7 @@
 """Output files that appear whole or not at all, and in which users' text stays text."""
 
 import contextlib
+import contextvars
 import csv
 import json
 import os
@@ -14,6 +15,23 @@ import yaml
 from relbench.files.documents import Written
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WRITTEN: contextvars.ContextVar[set[Path] | None] = contextvars.ContextVar("written", default=None)
+
+
+@contextlib.contextmanager
+def superseding(folder: Path, kind: str) -> Iterator[None]:
+    """Remove what the last output of this kind wrote and this one does not, so that nothing stale can mislead."""
+    manifest, written = folder / f".{kind}.files", set[Path]()
+    earlier = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
+    token = _WRITTEN.set(written)
+    try:
+        yield
+    finally:
+        _WRITTEN.reset(token)
+    for path in {folder / name for name in earlier} - written:
+        if path.is_file() and path.resolve().is_relative_to(folder.resolve()):
+            path.unlink()
+    write_text(manifest, "".join(f"{path.relative_to(folder).as_posix()}\n" for path in sorted(written)))
 
 
 @contextlib.contextmanager
@@ -24,6 +42,8 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+        if (written := _WRITTEN.get()) is not None:
+            written.add(path)
     finally:
         scratch.unlink(missing_ok=True)
 

@@ -4,7 +4,7 @@ import copy
 import functools
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -32,11 +32,12 @@ class Variable:
 
 @dataclass(frozen=True)
 class Constraint:
-    """`use <= limit`, set by the problem file's `key`. A lower limit is stated with both sides negated."""
+    """`use <= limit`, set by the problem file's `key`. `as_written` turns both sides back into that key's terms."""
 
     key: str
     limit: float
     margin: float = 0.0
+    as_written: Callable[[float], float] = float
 
     @property
     def allowed(self) -> float:
@@ -72,12 +73,7 @@ class ReliabilityProblem(Problem):
         self.build_seconds = 0.0
 
     def _define(
-        self,
-        data: Any,
-        variables: Sequence[Variable],
-        constraints: Sequence[Constraint],
-        objective: str,
-        work: int,
+        self, data: Any, variables: Sequence[Variable], constraints: Sequence[Constraint], objective: str, work: int
     ) -> None:
         self.packed, self.constraints = data, list(constraints)
         self.integer = np.array([variable.integer for variable in variables])
@@ -98,9 +94,7 @@ class ReliabilityProblem(Problem):
         """The nearest designs: rounded, within bounds, and with unit counts that the model allows."""
         X = np.array(X, dtype=float, order="C")
         if X.ndim != 2 or X.shape[1] != self.n_var:
-            raise ValueError(
-                f"expected one row of {self.n_var} variables for each design, not shape {X.shape}"
-            )
+            raise ValueError(f"expected one row of {self.n_var} variables for each design, not shape {X.shape}")
         if np.isnan(X).any():
             raise ValueError("a design holds NaN")
         repair_population(self.packed, self.space, X)
@@ -133,6 +127,10 @@ class ReliabilityProblem(Problem):
     def changed(self, **keys: Any) -> Self:
         """The problem with some top-level keys of its file replaced."""
         return type(self)(self.spec.model_copy(update=keys))
+
+    def with_limit(self, resource: int, limit: float) -> Self:
+        limits, change = self.spec.limits, {self.resource_names[resource]: limit}
+        return self.changed(limits=limits | change if isinstance(limits, dict) else limits.model_copy(update=change))
 
     @functools.cached_property
     def content(self) -> str:
@@ -188,9 +186,7 @@ class ReliabilityProblem(Problem):
         """`encode` for a design of the form `{"units": [...], key: [...]}`."""
         lists = design if isinstance(design, dict) else {}
         units = self._one_each(lists.get("units"), "'units'", 1, MOST_UNITS)
-        return np.column_stack(
-            [units.round(), self._one_each(lists.get(key), f"'{key}'", lower, upper)]
-        ).ravel()
+        return np.column_stack([units.round(), self._one_each(lists.get(key), f"'{key}'", lower, upper)]).ravel()
 
     def _one_each(self, values: Any, what: str, lower: float, upper: float) -> Floats:
         """Check one list of a written design."""
@@ -210,8 +206,6 @@ def distinct_subsystems(parts: Sequence[Any]) -> list[str]:
     names: dict[str, None] = {}
     for row, part in enumerate(parts):
         if part.subsystem in names:
-            raise RowError(
-                row, "subsystem", f"'{part.subsystem}' has a row already; this model takes one each."
-            )
+            raise RowError(row, "subsystem", f"'{part.subsystem}' has a row already; this model takes one each.")
         names[part.subsystem] = None
     return list(names)

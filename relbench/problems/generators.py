@@ -53,9 +53,7 @@ def _catalogue(
     low, high = unreliability
     reliability = (1 - high * (low / high) ** quality).round(6)
     size = rng.uniform(1.5, 5, (shape[0], 1, recipe.resources))
-    amounts = (
-        size * (0.5 + quality[:, :, None]) * rng.uniform(0.65, 1.35, (*shape, recipe.resources))
-    ).round(2)
+    amounts = (size * (0.5 + quality[:, :, None]) * rng.uniform(0.65, 1.35, (*shape, recipe.resources))).round(2)
     least = amounts[np.arange(shape[0]), amounts.sum(axis=2).argmin(axis=1)].sum(axis=0)
     generous = generous_units * amounts.mean(axis=1).sum(axis=0)
     limits = (least + (1 - recipe.tightness) * (generous - least)).round(2)
@@ -91,9 +89,7 @@ def _layers(size: int, rng: np.random.Generator) -> list[list[Any]]:
 def _mesh(size: int) -> list[list[Any]]:
     """A grid whose neighbours are linked both ways, with the source on its left and the sink on its right."""
     height = math.isqrt(size)
-    links = [(i, i + 1) for i in range(1, size) if i % height] + [
-        (i, i + height) for i in range(1, size - height + 1)
-    ]
+    links = [(i, i + 1) for i in range(1, size) if i % height] + [(i, i + height) for i in range(1, size - height + 1)]
     ends: list[list[Any]] = [["source", i + 1] for i in range(height)]
     ends += [[size - i, "sink"] for i in range(height)]
     return ends + [list(edge) for a, b in links for edge in ((a, b), (b, a))]
@@ -111,13 +107,7 @@ def _mixed_integer(recipe: Recipe, rng: np.random.Generator) -> dict[str, Any]:
         "weight": weight.sum() * units * wiring,
     }
     parts = [
-        {
-            "subsystem": i + 1,
-            "alpha": float(alpha[i]),
-            "beta": 1.5,
-            "volume": int(volume[i]),
-            "weight": int(weight[i]),
-        }
+        {"subsystem": i + 1, "alpha": float(alpha[i]), "beta": 1.5, "volume": int(volume[i]), "weight": int(weight[i])}
         for i in range(size)
     ]
     document = {"model": "reliability_redundancy", "mission_time": 1000, "parts": parts}

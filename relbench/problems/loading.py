@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from relbench.compiled import Stopwatch
-from relbench.errors import InputError, RowError, unknown
+from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
 from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
@@ -25,9 +25,7 @@ _DOCUMENTS = (".yaml", ".yml", ".json")
 _LOADER_KEYS = ("generate", "table")
 
 
-def load_problem(
-    source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any
-) -> ReliabilityProblem:
+def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
     """Load a shipped problem by name, a problem file, a table of parts (a path or a DataFrame), or a mapping.
 
     `overrides` and `keys` replace keys of the problem file; mappings merge, and `limits.cost` reaches inside one.
@@ -61,21 +59,19 @@ def from_content(content: str) -> ReliabilityProblem:
 
 def problem_keys() -> set[str]:
     """The top-level keys of all models."""
-    return {key for name in model_names() for key in problem_class(name).schema.model_fields} | set(
-        _LOADER_KEYS
-    )
+    return {key for name in model_names() for key in problem_class(name).schema.model_fields} | set(_LOADER_KEYS)
 
 
 def _load(document: dict[str, Any], settings: dict[str, Any], where: str, folder: Path) -> ReliabilityProblem:
     try:
         document = _apply(document, settings)
         model = problem_class(document.setdefault("model", "redundancy"))
-        if stranger := next(
-            (key for key in document if key not in {*model.schema.model_fields, "table"}), None
-        ):
-            raise InputError(unknown("key", stranger, [*model.schema.model_fields, *_LOADER_KEYS]))
+        if stranger := next((key for key in document if key not in {*model.schema.model_fields, "table"}), None):
+            raise UnknownKeyError(stranger, [*model.schema.model_fields, *_LOADER_KEYS], where)
         resources = _resources(document, model.schema)
         options = TableOptions.model_validate(document.pop("table", None) or {})
+    except UnknownKeyError:
+        raise
     except ValidationError as error:
         raise InputError(f"{where}: table: {describe(error, TableOptions)}") from None
     except InputError as error:
@@ -116,20 +112,13 @@ def _resources(document: dict[str, Any], schema: type[ProblemSpec]) -> list[str]
         document["minimize"] = names.setdefault(column_key(minimize), minimize)
     if len(names) > MOST_RESOURCES:
         raise InputError(f"limits: more than the limit of {MOST_RESOURCES} resources.")
-    if taken := next(
-        (names[key] for name in schema.row.model_fields if (key := column_key(name)) in names), None
-    ):
+    if taken := next((names[key] for name in schema.row.model_fields if (key := column_key(name)) in names), None):
         raise InputError(f"'{taken}' is a column with a meaning of its own, and cannot be a resource.")
     return list(names.values())
 
 
 def _read_parts(
-    parts: Any,
-    schema: type[ProblemSpec],
-    resources: list[str],
-    options: TableOptions,
-    where: str,
-    folder: Path,
+    parts: Any, schema: type[ProblemSpec], resources: list[str], options: TableOptions, where: str, folder: Path
 ) -> parts_reader.Parts | None:
     if isinstance(parts, str | os.PathLike):
         path = folder / parts

@@ -28,9 +28,7 @@ class StructureSpec(Schema):
 def compile_structure(spec: StructureSpec, subsystems: Sequence[str], notes: list[str]) -> diagram.Diagram:
     size, links = len(subsystems), spec.paths or spec.edges or []
     if size > MOST_SUBSYSTEMS:
-        raise InputError(
-            f"structure: {size:,} subsystems are more than a network's limit of {MOST_SUBSYSTEMS}."
-        )
+        raise InputError(f"structure: {size:,} subsystems are more than a network's limit of {MOST_SUBSYSTEMS}.")
     if len(links) > MOST_LINKS:
         raise InputError(f"structure: more than the limit of {MOST_LINKS:,} paths or edges.")
     if spec.edges and {"source", "sink"} & set(subsystems):

@@ -44,8 +44,7 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
         row = {
             name: _numbers(table, index, column) if name in numeric else table.text(index, column)
             for name, column in columns.items()
-            if cells[column] is not None
-            and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
+            if cells[column] is not None and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
         }
         if not row.keys() - {"subsystem"} and index == len(table.rows) - 1:
             notes.append(f"Row {table.row_numbers[index]} holds no data, and was taken for a footnote.")
@@ -53,9 +52,7 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
         if "subsystem" not in row and rows:
             row["subsystem"] = rows[-1]["subsystem"]
         rows.append(row)
-    return _with_one_spelling(
-        Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes)
-    )
+    return _with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
 
 
 def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], where: str) -> Parts:
@@ -69,9 +66,7 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
         if not isinstance(row, dict):
             raise InputError(f"{place}: expected keys and values, as in {{subsystem: pump, cost: 5}}.")
         if (keys := tuple(row)) not in renamings:
-            renaming = renamings[keys] = {
-                key: known[column_key(key)] for key in keys if column_key(key) in known
-            }
+            renaming = renamings[keys] = {key: known[column_key(key)] for key in keys if column_key(key) in known}
             others = [str(key) for key in keys if key not in renaming]
             if mistake := _misspelling(others, set(known.values()) - set(renaming.values()), 0.7):
                 raise InputError(f"{place}: {mistake}")
@@ -113,9 +108,7 @@ def _numbers(table: Table, row: int, column: int) -> float | list[float]:
     number = table.number(row, column)
     if table.unit(column) == "%" and not (isinstance(cell, str) and cell[-1] in "%٪"):
         if number <= 1:
-            raise table.error(
-                row, column, f"{number} could be a fraction or a percentage. Take % out of the header"
-            )
+            raise table.error(row, column, f"{number} could be a fraction or a percentage. Take % out of the header")
         number = number.scaleb(-2)
     return float(number)
 
@@ -127,7 +120,5 @@ def _with_one_spelling(parts: Parts) -> Parts:
         if isinstance(name := row.get("subsystem"), str):
             name = " ".join(name.split())
             if len(name) > 1 and (first := spellings.setdefault(name.casefold(), name)) != name:
-                raise InputError(
-                    f"{place}, column 'subsystem': '{name}' differs from '{first}' only in its case."
-                )
+                raise InputError(f"{place}, column 'subsystem': '{name}' differs from '{first}' only in its case.")
     return parts

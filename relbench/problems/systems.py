@@ -40,9 +40,7 @@ def _score_system(data: System, x: Floats, use: Floats, weakness: Floats, work: 
     for resource in range(len(use)):
         use[resource] = 0.0
     for subsystem in range(len(weakness)):
-        weakness[subsystem] = score_block(
-            data.blocks, subsystem, x, data.first_variable[subsystem], use, work
-        )
+        weakness[subsystem] = score_block(data.blocks, subsystem, x, data.first_variable[subsystem], use, work)
     loss = system_loss(data.structure, weakness, work)
     if data.minimised < 0:
         return loss
@@ -130,9 +128,7 @@ class SystemProblem(ReliabilityProblem):
     def column_limits(self) -> Floats:
         """What the system is allowed of each column of an option table."""
         allowed, resources = self.space.allowed, len(self.resource_names)
-        return np.concatenate(
-            [allowed[resources:] if self.minimised >= 0 else [UNLIMITED], allowed[:resources]]
-        )
+        return np.concatenate([allowed[resources:] if self.minimised >= 0 else [UNLIMITED], allowed[:resources]])
 
     def remembered(self, key: object, make: Callable[[], Made]) -> Made:
         """Tables depend on the problem alone, so all runs on it share them."""
@@ -167,9 +163,7 @@ class SystemProblem(ReliabilityProblem):
         return self.tabulate(options.owner, settings, options.complete)
 
     def tabulate(self, owner: Ints, settings: Floats, complete: bool = True) -> Options:
-        table = _score_options(
-            self.packed.blocks, owner, settings, len(self.resource_names), self.space.work_size
-        )
+        table = _score_options(self.packed.blocks, owner, settings, len(self.resource_names), self.space.work_size)
         return Options(owner, settings, table, complete)
 
     def assemble(self, settings: Floats) -> Floats:

@@ -19,17 +19,13 @@ class TradeOffProblem(Problem):
         if not isinstance(problem, RedundancyProblem):
             raise InputError("a trade-off front needs a problem of the redundancy model.")
         if problem.spec.minimize:
-            raise InputError(
-                "a trade-off front runs up to the limits: leave out minimize and min_reliability."
-            )
+            raise InputError("a trade-off front runs up to the limits: leave out minimize and min_reliability.")
         keys = [column_key(name) for name in problem.resource_names]
         if column_key(resource) not in keys:
             raise InputError(f"front: {unknown('limited resource', resource, problem.resource_names)}")
         self.problem, self.index = problem, keys.index(column_key(resource))
         self.resource = problem.resource_names[self.index]
-        super().__init__(
-            n_var=problem.n_var, n_obj=2, n_ieq_constr=problem.n_ieq_constr, xl=problem.xl, xu=problem.xu
-        )
+        super().__init__(n_var=problem.n_var, n_obj=2, n_ieq_constr=problem.n_ieq_constr, xl=problem.xl, xu=problem.xu)
 
     def repair(self, X: Floats) -> Floats:
         return self.problem.repair(X)

@@ -94,9 +94,7 @@ def from_paths(size: int, paths: Sequence[Sequence[int]]) -> Diagram:
                 root = diagram.node(level, FAILED, root)
             roots.append(root)
         while len(roots) > 1:
-            roots = [
-                diagram.union(roots[i], roots[min(i + 1, len(roots) - 1)]) for i in range(0, len(roots), 2)
-            ]
+            roots = [diagram.union(roots[i], roots[min(i + 1, len(roots) - 1)]) for i in range(0, len(roots), 2)]
         return roots[0]
 
     by_appearance = [subsystem for path in sorted(paths, key=len) for subsystem in path]

@@ -6,24 +6,10 @@ An operator may return any real numbers: the problem rounds and clips them befor
 from relbench.algorithms.operators.cooling import GeometricCooling, LinearCooling
 from relbench.algorithms.operators.crossover import OnePointCrossover, SubsystemCrossover, UniformCrossover
 from relbench.algorithms.operators.mutation import CreepMutation, MaxMinMutation, RedrawMutation
-from relbench.algorithms.operators.neighbourhood import (
-    BallNeighbourhood,
-    OffsetNeighbourhood,
-    StepNeighbourhood,
-)
-from relbench.algorithms.operators.penalty import (
-    DynamicPenalty,
-    FeasibilityFirst,
-    PricedPenalty,
-    Prices,
-    StaticPenalty,
-)
+from relbench.algorithms.operators.neighbourhood import BallNeighbourhood, OffsetNeighbourhood, StepNeighbourhood
+from relbench.algorithms.operators.penalty import DynamicPenalty, FeasibilityFirst, PricedPenalty, Prices, StaticPenalty
 from relbench.algorithms.operators.sampling import LatinHypercubeSampling, RandomSampling
-from relbench.algorithms.operators.selection import (
-    RouletteSelection,
-    TournamentSelection,
-    TruncationSelection,
-)
+from relbench.algorithms.operators.selection import RouletteSelection, TournamentSelection, TruncationSelection
 
 __all__ = [
     "BallNeighbourhood",

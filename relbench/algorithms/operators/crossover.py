@@ -11,9 +11,7 @@ from relbench.problems.base import ReliabilityProblem
 
 
 class Crossover(Protocol):
-    def __call__(
-        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
-    ) -> Floats: ...
+    def __call__(self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator) -> Floats: ...
 
 
 def _children(mothers: Floats, fathers: Floats, swapped: Bools) -> Floats:
@@ -24,9 +22,7 @@ def _children(mothers: Floats, fathers: Floats, swapped: Bools) -> Floats:
 class UniformCrossover:
     """A random mask swaps single genes."""
 
-    def __call__(
-        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
-    ) -> Floats:
+    def __call__(self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator) -> Floats:
         return _children(mothers, fathers, rng.integers(2, size=mothers.shape, dtype=bool))
 
 
@@ -34,9 +30,7 @@ class UniformCrossover:
 class SubsystemCrossover:
     """A random mask swaps whole subsystems."""
 
-    def __call__(
-        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
-    ) -> Floats:
+    def __call__(self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator) -> Floats:
         swapped = rng.integers(2, size=(len(mothers), len(problem.subsystems)), dtype=bool)
         return _children(mothers, fathers, swapped[:, problem.subsystem_of])
 
@@ -45,8 +39,6 @@ class SubsystemCrossover:
 class OnePointCrossover:
     """The subsystems after a random cut are swapped."""
 
-    def __call__(
-        self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator
-    ) -> Floats:
+    def __call__(self, mothers: Floats, fathers: Floats, problem: ReliabilityProblem, rng: Generator) -> Floats:
         cuts = rng.integers(1, max(len(problem.subsystems), 2), size=(len(mothers), 1))
         return _children(mothers, fathers, problem.subsystem_of >= cuts)

@@ -14,9 +14,7 @@ from relbench.problems.designs import Designs
 
 
 class Mutation(Protocol):
-    def __call__(
-        self, parents: Designs, rate: float, problem: ReliabilityProblem, rng: Generator
-    ) -> Floats: ...
+    def __call__(self, parents: Designs, rate: float, problem: ReliabilityProblem, rng: Generator) -> Floats: ...
 
 
 def _redraw(X: Floats, genes: Bools, problem: ReliabilityProblem, rng: Generator) -> Floats:
@@ -50,9 +48,6 @@ class MaxMinMutation:
     """Only the most and the least reliable subsystem mutate: each of their genes is drawn afresh half the time."""
 
     def __call__(self, parents: Designs, rate: float, problem: ReliabilityProblem, rng: Generator) -> Floats:
-        weakest, strongest = (
-            parents.weakness.argmax(axis=1)[:, None],
-            parents.weakness.argmin(axis=1)[:, None],
-        )
+        weakest, strongest = (parents.weakness.argmax(axis=1)[:, None], parents.weakness.argmin(axis=1)[:, None])
         extreme = (problem.subsystem_of == weakest) | (problem.subsystem_of == strongest)
         return _redraw(parents.X, extreme & rng.integers(2, size=extreme.shape, dtype=bool), problem, rng)

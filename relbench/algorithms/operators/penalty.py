@@ -71,9 +71,7 @@ class DynamicPenalty(PricedPenalty):
     def prices(self, standing: Standing) -> Prices:
         if standing.best_feasible == np.inf:
             return _VIOLATION_ALONE
-        spread = max(
-            standing.best_feasible - standing.best_of_all, self.floor * abs(standing.best_feasible), 1e-300
-        )
+        spread = max(standing.best_feasible - standing.best_of_all, self.floor * abs(standing.best_feasible), 1e-300)
         threshold = self.threshold / (1 + self.growth * standing.generation)
         return Prices(spread / threshold**self.exponent, self.exponent)
 

@@ -53,9 +53,7 @@ def _network_loss(land: Landscape, choice: Ints, work: Floats) -> float:
     work[0], work[1] = 1.0, 0.0
     for row in range(len(structure.subsystem)):
         high = work[structure.high[row]]
-        work[row + 2] = high + land.fails[choice[structure.subsystem[row]]] * (
-            work[structure.low[row]] - high
-        )
+        work[row + 2] = high + land.fails[choice[structure.subsystem[row]]] * (work[structure.low[row]] - high)
     unreliability = work[len(structure.subsystem) + 1]
     return -math.log1p(-unreliability) if unreliability < 1.0 else CERTAIN_FAILURE
 
@@ -182,14 +180,7 @@ def _move(
 
 @compiled
 def anneal(
-    land: Landscape,
-    chain: Chain,
-    moves: Moves,
-    hot: float,
-    cold: float,
-    count: int,
-    fresh: bool,
-    best_value: float,
+    land: Landscape, chain: Chain, moves: Moves, hot: float, cold: float, count: int, fresh: bool, best_value: float
 ) -> tuple[Ints, Floats]:
     """Score `count` candidates while cooling from `hot` to `cold`. Return where the best improved, and to what.
 
@@ -207,19 +198,13 @@ def anneal(
     for move in range(count):
         for column in range(columns):
             trial[column] = totals[column]
-        changes = (
-            0 if fresh and move == 0 else _move(land, chain, moves, totals, trial, room, changed, previous)
-        )
+        changes = 0 if fresh and move == 0 else _move(land, chain, moves, totals, trial, room, changed, previous)
         if len(land.structure.subsystem) > 0:
             trial[0] = _network_loss(land, choice, work)
         if trial[land.objective] < best_value * (1.0 - 1e-12) and _fits(land, trial):
             _sum_afresh(land, choice, trial, work)
             if trial[land.objective] < best_value and _fits(land, trial):
-                positions[found], values[found], best_value = (
-                    move,
-                    trial[land.objective],
-                    trial[land.objective],
-                )
+                positions[found], values[found], best_value = (move, trial[land.objective], trial[land.objective])
                 found += 1
                 for subsystem in range(len(choice)):
                     chain.best_choice[subsystem] = choice[subsystem]
@@ -234,9 +219,7 @@ def anneal(
             energy = new_energy
             for change in range(changes):
                 if choice[changed[change]] != previous[change]:
-                    chain.memory[changed[change], int(_uniform(seed) * chain.memory.shape[1])] = choice[
-                        changed[change]
-                    ]
+                    chain.memory[changed[change], int(_uniform(seed) * chain.memory.shape[1])] = choice[changed[change]]
             for column in range(columns):
                 totals[column] = trial[column]
         else:
@@ -246,12 +229,8 @@ def anneal(
         if move % period == period - 1:
             for column in range(columns):
                 if totals[column] > land.allowed[column]:
-                    prices[column] = min(
-                        prices[column] * (1.0 + moves.adaptation * moves.feasible_share), 1e6
-                    )
+                    prices[column] = min(prices[column] * (1.0 + moves.adaptation * moves.feasible_share), 1e6)
                 else:
-                    prices[column] = max(
-                        prices[column] / (1.0 + moves.adaptation * (1 - moves.feasible_share)), 0.01
-                    )
+                    prices[column] = max(prices[column] / (1.0 + moves.adaptation * (1 - moves.feasible_share)), 0.01)
             energy = _energy(land, totals, prices, moves.softness)
     return positions[:found], values[:found]

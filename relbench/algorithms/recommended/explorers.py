@@ -94,7 +94,7 @@ class DifferentialExplorer:
             trials = np.clip(trials, (self._lower + X) / 2, (self._upper + X) / 2)
         scored = self._problem.score(trials)
         violation = scored.violation
-        wins = (violation < self._violation) | ((violation == self._violation) & (scored.F <= self._value))
+        wins = (violation < self._violation) | ((violation == self._violation) & (self._value >= scored.F))
         X[wins], self._value[wins], self._violation[wins] = trials[wins], scored.F[wins], violation[wins]
         return size
 

@@ -49,9 +49,7 @@ class ExchangeAnnealing(Search):
     ) -> None:
         super().__init__()
         self.round_length, self.temperatures = round_length, (hot, cold)
-        self.moves = Moves(
-            another, recall, jump, reach, skew, refill, swap, softness, adaptation, feasible_share
-        )
+        self.moves = Moves(another, recall, jump, reach, skew, refill, swap, softness, adaptation, feasible_share)
         self.memory, self.levels, self.patience = memory, levels, patience
 
     def start(self) -> None:
@@ -59,9 +57,7 @@ class ExchangeAnnealing(Search):
         reals = problem.n_var - problem.integer.sum()
         self._explorer: Explorer
         if isinstance(problem, SystemProblem):
-            self._explorer = TableExplorer(
-                problem, self.levels, self.memory, self.moves, self.temperatures, rng
-            )
+            self._explorer = TableExplorer(problem, self.levels, self.memory, self.moves, self.temperatures, rng)
             refines = 0 < reals <= _MOST_REALS_SOLVED or not self._explorer.complete
         else:
             self._explorer, refines = DifferentialExplorer(problem, rng), reals <= _MOST_REALS_SOLVED

@@ -37,9 +37,7 @@ def solve(problem: AvailabilityProblem, stopwatch: Stopwatch, tolerance: float) 
         choice, value, dropped = plants.best_within(width, best.value, stopwatch)
         if choice is not None:
             best = replace(
-                best,
-                x=np.concatenate([grades[row] for grades, row in zip(mixes, choice, strict=True)]),
-                value=value,
+                best, x=np.concatenate([grades[row] for grades, row in zip(mixes, choice, strict=True)]), value=value
             )
         best = replace(best, bound=max(best.bound, min(dropped, best.value)))
         if best.bound >= best.value * (1 - max(tolerance, CLOSED)) or stopwatch.expired:
@@ -58,9 +56,7 @@ class _Plants:
         self.rows = [self._undominated(table) for table in tables]
         self.tables = [table[rows] for table, rows in zip(tables, self.rows, strict=True)]
 
-    def best_within(
-        self, width: int, known: float, stopwatch: Stopwatch
-    ) -> tuple[list[int] | None, float, float]:
+    def best_within(self, width: int, known: float, stopwatch: Stopwatch) -> tuple[list[int] | None, float, float]:
         """The best plant below `known`, its value, and the least bound among the partial plants dropped for room."""
         plants, history, dropped = np.zeros((1, 3)), [], np.inf
         for level, table in enumerate(self.tables):
@@ -99,21 +95,17 @@ class _Plants:
         price, down, reduced = _join(plants, least).T
         most_down = plants[:, _DOWN] + sum(table[:, _DOWN].max() for table in rest)
         ceiling = self.most_down
-        if known - price.min() < self.stop:
+        if max(known - price.min(), 0.0) < self.stop:
             stopped = max(known - price.min(), 0.0) / self.stop
             ceiling = min(ceiling, stopped / (1 - stopped))
         most_down = np.maximum(np.minimum(most_down, ceiling), down)
         # Both probabilities are concave in what is still to come, so the chords below them make the rest separable.
         most_reduced = 1 - np.prod([1 - table[:, _REDUCED].max() for table in rest])
         per_down = self.stop / (1 + most_down.max()) / (1 + down.max())
-        per_reduced = (
-            self.reduced * (1 - plants[:, _REDUCED].max()) * (1 - most_reduced) / (1 + most_down.max()) ** 2
-        )
+        per_reduced = self.reduced * (1 - plants[:, _REDUCED].max()) * (1 - most_reduced) / (1 + most_down.max()) ** 2
         prices = np.array([1.0, per_down, per_reduced])
         to_come = sum(((table - table.min(axis=0)) @ prices).min() for table in rest)
-        bounds = (
-            price + self.stop * down / (1 + down) + self.reduced * reduced / (1 + most_down) ** 2 + to_come
-        )
+        bounds = price + self.stop * down / (1 + down) + self.reduced * reduced / (1 + most_down) ** 2 + to_come
         return np.where((price <= self.budget) & (down <= self.most_down), bounds, np.inf)
 
 

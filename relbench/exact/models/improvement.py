@@ -35,9 +35,7 @@ def solve(problem: ImprovementProblem, stopwatch: Stopwatch, tolerance: float) -
         y = best_reliabilities(problem, multiplier)
         loss, cost = problem.split(y).table.sum(axis=0).tolist()
         units = {f"y[{name}]": value for name, value in zip(problem.subsystems, y.tolist(), strict=True)}
-        iterations.append(
-            {"multiplier": multiplier, **units, "cost": cost, "reliability": float(np.exp(-loss))}
-        )
+        iterations.append({"multiplier": multiplier, **units, "cost": cost, "reliability": float(np.exp(-loss))})
         return y, loss, cost
 
     if (least := problem.use(problem.xl)[0]) > problem.space.allowed[0]:

@@ -26,10 +26,7 @@ def solve(problem: LifetimeVarianceProblem, stopwatch: Stopwatch, tolerance: flo
     if problem.spec.formulation == "blockwise":
         pick = solve_series(owner, variance, cost[:, None], limit, stopwatch, tolerance)
         return Solution(
-            None if pick.choice is None else settings[pick.choice].ravel(),
-            pick.value,
-            pick.bound,
-            pick.method,
+            None if pick.choice is None else settings[pick.choice].ravel(), pick.value, pick.bound, pick.method
         )
     patterns = list(itertools.islice(_affordable_patterns(owner, cost, limit[0]), _MOST_PATTERNS + 1))
     if len(patterns) > _MOST_PATTERNS:
@@ -47,11 +44,7 @@ def solve(problem: LifetimeVarianceProblem, stopwatch: Stopwatch, tolerance: flo
     finalists.sort(key=lambda design: design.F[0])
     if not finalists:
         return Solution(None, np.inf, -np.inf, METHOD)
-    x, value, details = (
-        finalists[0].X[0],
-        float(finalists[0].F[0]),
-        {"finalists": [d.X[0] for d in finalists]},
-    )
+    x, value, details = (finalists[0].X[0], float(finalists[0].F[0]), {"finalists": [d.X[0] for d in finalists]})
     return Solution(x, value, -np.inf, METHOD, searched_well=not stopwatch.expired, details=details)
 
 
@@ -89,7 +82,5 @@ def _starts(problem: LifetimeVarianceProblem, x: Floats, least_cost: Floats) -> 
     size, spare = len(least_cost), problem.spec.limits.cost - least_cost.sum()
     for shares in [np.full(size, 1 / size), *(0.8 * np.eye(min(size, 3), size) + 0.2 / size)]:
         start = x.copy()
-        start[1::2] = problem.packed.ceiling - x[::2] * problem.packed.cost_scale / (
-            least_cost + shares * spare
-        )
+        start[1::2] = problem.packed.ceiling - x[::2] * problem.packed.cost_scale / (least_cost + shares * spare)
         yield start

@@ -155,9 +155,7 @@ class AvailabilityProblem(ReliabilityProblem):
             first_unit=np.cumsum([0, *(subsystem.units for subsystem in plant)]),
             first_grade=np.cumsum([0, *(len(subsystem.grades) for subsystem in plant)]),
             needed=np.array([min(units_for_full_load(s.unit_capacity), s.units + 1) for s in plant]),
-            odds=np.array(
-                [grade.failure_rate / spread(grade.repair_rate, spec.repair_learning) for grade in grades]
-            ),
+            odds=np.array([grade.failure_rate / spread(grade.repair_rate, spec.repair_learning) for grade in grades]),
             price=np.array([spread(grade.price, spec.bulk_discount) for grade in grades]),
             stop_cost=float(spec.stop_cost),
             reduced_load_cost=float(spec.reduced_load_cost),
@@ -165,7 +163,7 @@ class AvailabilityProblem(ReliabilityProblem):
         variables = [Variable(i, 0, len(s.grades) - 1) for i, s in enumerate(plant) for _ in range(s.units)]
         constraints = [
             Constraint("limits.cost", spec.limits.cost),
-            Constraint("min_availability", 1 - spec.min_availability),
+            Constraint("min_availability", 1 - spec.min_availability, as_written=_complement),
         ]
         self._define(data, variables, constraints, "total_cost", len(sharing) + 1)
 
@@ -198,11 +196,7 @@ class AvailabilityProblem(ReliabilityProblem):
         return [[s.grades[next(chosen)].name for _ in range(s.units)] for s in self.plant]
 
     def encode(self, design: Any) -> Floats:
-        shape = (
-            [len(own) if isinstance(own, list) else None for own in design]
-            if isinstance(design, list)
-            else None
-        )
+        shape = [len(own) if isinstance(own, list) else None for own in design] if isinstance(design, list) else None
         if shape != [subsystem.units for subsystem in self.plant]:
             raise InputError("a design needs a list for each subsystem, with the grade of each of its units")
         x = []
@@ -215,9 +209,7 @@ class AvailabilityProblem(ReliabilityProblem):
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         rows = []
-        for index, grades in enumerate(
-            np.split(self.repair(x[None])[0].astype(int), self.packed.first_unit[1:-1])
-        ):
+        for index, grades in enumerate(np.split(self.repair(x[None])[0].astype(int), self.packed.first_unit[1:-1])):
             for grade, same in itertools.groupby(sorted(grades)):
                 units = len(list(same))
                 price = float(self.packed.price[self.packed.first_grade[index] + grade, units])
@@ -228,6 +220,10 @@ class AvailabilityProblem(ReliabilityProblem):
         return rows
 
 
+def _complement(probability: float) -> float:
+    return 1 - probability
+
+
 def _from_rows(parts: list[Part]) -> list[Subsystem]:
     found: dict[str, dict[str, Any]] = {}
     for row, part in enumerate(parts):
@@ -235,9 +231,7 @@ def _from_rows(parts: list[Part]) -> list[Subsystem]:
         for column in ("units", "unit_capacity"):
             stated = getattr(part, column)
             if subsystem.setdefault(column, stated) is None or stated not in (None, subsystem[column]):
-                raise RowError(
-                    row, column, "must be given on the subsystem's first row, and not differ later."
-                )
+                raise RowError(row, column, "must be given on the subsystem's first row, and not differ later.")
         if any(grade.name == part.grade for grade in subsystem["grades"]):
             raise RowError(row, "grade", f"subsystem '{part.subsystem}' has a grade '{part.grade}' already.")
         subsystem["grades"].append(Grade(name=part.grade, **part.model_dump(include=set(Offer.model_fields))))

@@ -8,16 +8,7 @@ import numpy as np
 from relbench.arrays import Floats
 from relbench.problems.base import Constraint, Variable, distinct_subsystems
 from relbench.problems.kernels import implements, mend_design, mend_nothing
-from relbench.problems.schema import (
-    CostLimit,
-    PartsList,
-    Positive,
-    Probability,
-    ProblemSpec,
-    Row,
-    UnitCount,
-    Word,
-)
+from relbench.problems.schema import CostLimit, PartsList, Positive, Probability, ProblemSpec, Row, UnitCount, Word
 from relbench.problems.systems import Options, SystemProblem, score_block
 from relbench.reliability.blocks import parallel_loss
 
@@ -33,9 +24,7 @@ class Part(Row):
 class ImprovementSpec(ProblemSpec):
     row: ClassVar = Part
 
-    cost_curve: Annotated[
-        Literal["linear", "quadratic", "exponential", "logarithmic", "square_root"], Word
-    ] = "linear"
+    cost_curve: Annotated[Literal["linear", "quadratic", "exponential", "logarithmic", "square_root"], Word] = "linear"
     allow_downgrade: bool = False
     limits: CostLimit
     parts: Annotated[list[Part], PartsList]
@@ -51,9 +40,7 @@ implements(mend_design, FixedBlocks)(mend_nothing)
 
 
 @implements(score_block, FixedBlocks)
-def _score_block(
-    blocks: FixedBlocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats
-) -> float:
+def _score_block(blocks: FixedBlocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
     y = x[first]
     prices = (y, y * y, math.exp(y), math.log1p(y), math.sqrt(1.0 + y))
     use[0] += blocks.cost[subsystem] * blocks.units[subsystem] * prices[blocks.curve]
@@ -90,9 +77,7 @@ class ImprovementProblem(SystemProblem):
         return [
             {"subsystem": part.subsystem, "units": part.units, "present_reliability": part.reliability}
             | {"unit_reliability": y, "increase": y - part.reliability, "cost": cost}
-            for part, y, cost in zip(
-                self.spec.parts, self.design(x), self.split(x).table[:, 1].tolist(), strict=True
-            )
+            for part, y, cost in zip(self.spec.parts, self.design(x), self.split(x).table[:, 1].tolist(), strict=True)
         ]
 
 

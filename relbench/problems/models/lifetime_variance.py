@@ -41,9 +41,7 @@ class LifetimeVarianceSpec(ProblemSpec):
     @classmethod
     def _variance_is_finite(cls, shape: float | None) -> float | None:
         if shape is not None and shape <= 2:
-            raise ValueError(
-                f"must be above 2, not {shape:g}: otherwise a unit's life has no finite variance"
-            )
+            raise ValueError(f"must be above 2, not {shape:g}: otherwise a unit's life has no finite variance")
         return shape
 
 
@@ -102,7 +100,9 @@ class LifetimeVarianceProblem(ReliabilityProblem):
             )
         ]
         constraints = [Constraint("limits.cost", spec.limits.cost)]
-        constraints += [Constraint("min_mean_life", -spec.min_mean_life)] * (len(scale) if blockwise else 1)
+        constraints += [Constraint("min_mean_life", -spec.min_mean_life, as_written=abs)] * (
+            len(scale) if blockwise else 1
+        )
         shape = float(spec.rate_shape or CONSTANT_RATE)
         blocks = [lifetime_moments(np.array([n + 1.0]), np.ones(1), shape) for n in range(most_units.max())]
         data = LifetimeBlocks(scale, ceiling, shape, blockwise, np.array([(0.0, 0.0), *blocks]))

@@ -55,9 +55,7 @@ implements(mend_design, PricedBlocks)(mend_nothing)
 
 
 @implements(score_block, PricedBlocks)
-def _score_block(
-    blocks: PricedBlocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats
-) -> float:
+def _score_block(blocks: PricedBlocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
     units, reliability = x[first], x[first + 1]
     own, wiring = blocks.coefficients[subsystem], math.exp(units / 4)
     unit_cost = own[0] * (-blocks.time / math.log(reliability)) ** own[1]
@@ -80,9 +78,7 @@ class ReliabilityRedundancyProblem(SystemProblem):
             for column in (column for name in spec.limits for column in _COLUMNS[name]):
                 if getattr(part, column) is None:
                     raise RowError(row, column, "a value is required.")
-        coefficients = np.array(
-            [[p.alpha or 0, p.beta or 0, p.volume or 0, p.weight or 0] for p in spec.parts], float
-        )
+        coefficients = np.array([[p.alpha or 0, p.beta or 0, p.volume or 0, p.weight or 0] for p in spec.parts], float)
         limited = np.array([RESOURCES.index(name) for name in spec.limits], dtype=np.int64)
         low, high = spec.reliability_range
         variables = [
@@ -97,9 +93,7 @@ class ReliabilityRedundancyProblem(SystemProblem):
         self.convex = bool(-math.log(low) <= coefficients[:, 1].min() + 1)
 
     def _discrete_options(self) -> Options:
-        owner, extra_units = np.divmod(
-            np.arange(len(self.subsystems) * self.spec.max_units), self.spec.max_units
-        )
+        owner, extra_units = np.divmod(np.arange(len(self.subsystems) * self.spec.max_units), self.spec.max_units)
         return self.tabulate(owner, np.column_stack([1.0 + extra_units, self.xl[2 * owner + 1]]))
 
     def _real_setting(self, lower: Floats, upper: Floats, position: Floats) -> Floats:

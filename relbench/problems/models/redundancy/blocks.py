@@ -47,9 +47,7 @@ class Block:
             cold = written.get("strategy", subsystem.strategy) == "cold"
             reduction = written.get("rate_reduction") or 0
         else:
-            raise InputError(
-                f"{shorten(written)} is not a subsystem's design, such as A:2x1+1x3 or C:3x2@0.1"
-            )
+            raise InputError(f"{shorten(written)} is not a subsystem's design, such as A:2x1+1x3 or C:3x2@0.1")
         names = [component.name for component in subsystem.components]
         units = np.zeros(len(names), dtype=np.int64)
         for count, name in terms:
@@ -88,8 +86,7 @@ class Block:
         subsystem, total = self.subsystem, int(self.units.sum())
         rules = {
             f"has {total} units, fewer than {subsystem.min_units}": total < subsystem.min_units,
-            f"has {total} units, more than {subsystem.max_units}": total
-            > (subsystem.max_units or MOST_UNITS),
+            f"has {total} units, more than {subsystem.max_units}": total > (subsystem.max_units or MOST_UNITS),
             f"may not be {self.strategy}": subsystem.strategy not in ("choose", self.strategy),
             "may not mix components": len(self.counts) > 1 and (self.cold or not subsystem.mixed),
             f"reduces its rate by more than {most_reduction:g}": self.rate_reduction > most_reduction,
@@ -106,6 +103,4 @@ class Block:
 
     def __str__(self) -> str:
         units = "+".join(f"{count}x{name}" for name, count in self.counts.items())
-        return f"{self.strategy[0].upper()}:{units}" + (
-            f"@{self.rate_reduction:.4g}" if self.rate_reduction else ""
-        )
+        return f"{self.strategy[0].upper()}:{units}" + (f"@{self.rate_reduction:.4g}" if self.rate_reduction else "")

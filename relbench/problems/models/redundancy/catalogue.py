@@ -44,9 +44,7 @@ class Catalogue:
         self.limits = {name: self._crisp(limit) for name, limit in spec.limits.items()}
         self.cost = next((i for i, name in enumerate(self.resources) if name.casefold() == "cost"), -1)
         if self.cost < 0 and (spec.interconnection is not None or spec.rate_reduction):
-            raise InputError(
-                "interconnection and rate_reduction add to the resource 'cost', which has no limit."
-            )
+            raise InputError("interconnection and rate_reduction add to the resource 'cost', which has no limit.")
         if spec.rate_reduction and spec.mission_time is None:
             raise InputError("mission_time: required with rate_reduction, whose cost depends on the rate.")
         rows: dict[str, list[int]] = {}
@@ -60,13 +58,9 @@ class Catalogue:
             return active_losses(life.hazard(time), subsystem.k, most_units)
         failures = life.failures(time, subsystem.k, max(most_units - subsystem.k, 0))
         switch = self.spec.switch
-        return cold_losses(failures, subsystem.k, switch.reliability, switch.model == "per_demand")[
-            : most_units + 1
-        ]
+        return cold_losses(failures, subsystem.k, switch.reliability, switch.model == "per_demand")[: most_units + 1]
 
-    def block_loss(
-        self, subsystem: Subsystem, lives: list[Life], units: Ints, cold: bool, time: float
-    ) -> float:
+    def block_loss(self, subsystem: Subsystem, lives: list[Life], units: Ints, cold: bool, time: float) -> float:
         """The loss of one subsystem with `units[c]` units of life `lives[c]`."""
         if cold and np.count_nonzero(units) == 1:
             return float(self.losses(subsystem, lives[units.argmax()], True, int(units.max()), time)[-1])
@@ -85,9 +79,7 @@ class Catalogue:
         for row in rows:
             component = self._component(row, strategy)
             if components.setdefault(component.name, component) is not component:
-                reason = (
-                    f"subsystem '{name}' has a component '{component.name}' already. Give each its own name."
-                )
+                reason = f"subsystem '{name}' has a component '{component.name}' already. Give each its own name."
                 raise RowError(row, "component", reason)
         mixed = self.spec.mixing and strategy != "cold" and len(rows) > 1
         least = k if min_units is None else min_units
@@ -115,14 +107,10 @@ class Catalogue:
         low, high = COLD_WEIBULL_SHAPES
         if strategy != "active" and isinstance(life, Weibull) and not low <= life.shape <= high:
             raise RowError(row, "shape", f"in cold standby a Weibull shape must be from {low:g} to {high:g}.")
-        return Component(
-            part.component, row, life, tuple([self._crisp(given[name]) for name in self.resources])
-        )
+        return Component(part.component, row, life, tuple([self._crisp(given[name]) for name in self.resources]))
 
     def _life(self, row: int, part: Part) -> Life:
-        stated = [
-            key for key in ("reliability", "failure_rate", "mtbf", "scale") if getattr(part, key) is not None
-        ]
+        stated = [key for key in ("reliability", "failure_rate", "mtbf", "scale") if getattr(part, key) is not None]
         if part.distribution in ("weibull", "gamma") and None in (part.shape, part.scale):
             column = "shape" if part.shape is None else "scale"
             raise RowError(row, column, f"a {part.distribution} life needs a shape and a scale.")
@@ -148,6 +136,7 @@ class Catalogue:
             return number
         if self.spec.defuzzify is None:
             raise InputError(
-                f"{list(number)} is a fuzzy number: set defuzzify.method to centroid or alpha_cut."
+                f"{list(number)} is a fuzzy number: set defuzzify.method to centroid or alpha_cut. "
+                "To compare several values, make the key a factor."
             )
         return self.spec.defuzzify.crisp(number)

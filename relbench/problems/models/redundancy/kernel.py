@@ -133,9 +133,7 @@ def _score_block(blocks: Blocks, subsystem: int, x: Floats, first: int, use: Flo
         survives, fails = blocks.odds[part + kind, 0], blocks.odds[part + kind, 1]
         if reduction > 0.0 and x[at + kind] > 0:
             fails = -math.expm1((reduction - 1.0) * blocks.hazard[part + kind])
-            survives = (
-                1.0 - fails if fails < 0.5 else math.exp((reduction - 1.0) * blocks.hazard[part + kind])
-            )
+            survives = 1.0 - fails if fails < 0.5 else math.exp((reduction - 1.0) * blocks.hazard[part + kind])
         for _ in range(int(x[at + kind])):
             add_active_unit(work, k, survives, fails)
     return active_loss(work, k)

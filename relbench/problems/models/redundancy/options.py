@@ -30,15 +30,9 @@ def pure_settings(blocks: Blocks, most_units: Ints, width: int) -> tuple[Ints, F
     counts = most_units - layout[part_owner, LEAST] + 1
     sizes = counts * np.where(layout[part_owner, STRATEGY] == CHOOSE, 2, 1)
     part = np.repeat(np.arange(len(sizes)), sizes)
-    cold, extra_units = np.divmod(
-        np.arange(len(part)) - np.repeat(np.cumsum(sizes) - sizes, sizes), counts[part]
-    )
+    cold, extra_units = np.divmod(np.arange(len(part)) - np.repeat(np.cumsum(sizes) - sizes, sizes), counts[part])
     owner, rows = part_owner[part], np.arange(len(part))
-    component, mixed, at = (
-        part - layout[owner, FIRST_PART],
-        layout[owner, MIXED] == 1,
-        layout[owner, UNITS_AT],
-    )
+    component, mixed, at = (part - layout[owner, FIRST_PART], layout[owner, MIXED] == 1, layout[owner, UNITS_AT])
     settings = np.zeros((len(part), width))
     settings[:, 0] = cold
     named = ~mixed & (layout[owner, PARTS] > 1)
@@ -104,9 +98,7 @@ def _mixtures(
         rivals = first_allowed if across_sizes else end
         total = end
         for candidate in np.argsort(key):
-            if total < capacity and not (
-                prune and is_dominated(grown[candidate], states[rivals:], total - rivals)
-            ):
+            if total < capacity and not (prune and is_dominated(grown[candidate], states[rivals:], total - rivals)):
                 _copy(grown[candidate], states[total])
                 _copy(counts[begin + parent[candidate] // kinds], counts[total])
                 counts[total, parent[candidate] % kinds] += 1

@@ -37,13 +37,12 @@ class RedundancyProblem(SystemProblem):
         self.subsystems = [subsystem.name for subsystem in catalogue.subsystems]
         self.resource_names = catalogue.resources
         constraints = [
-            Constraint(f"limits.{name}", catalogue.limits.get(name, UNLIMITED))
-            for name in catalogue.resources
+            Constraint(f"limits.{name}", catalogue.limits.get(name, UNLIMITED)) for name in catalogue.resources
         ]
         ceiling = np.array([constraint.allowed for constraint in constraints])
         if spec.min_reliability is not None:
             target = -math.log(spec.min_reliability) if spec.min_reliability else UNLIMITED
-            constraints.append(Constraint("min_reliability", target, margin=2e-16))
+            constraints.append(Constraint("min_reliability", target, margin=2e-16, as_written=_reliability))
         self._lay_out(constraints, ceiling)
         if spec.minimize and (known := self._use_of_a_feasible_design()) is not None:
             ceiling[self.minimised] = known * (1 + 1e-9)
@@ -62,17 +61,13 @@ class RedundancyProblem(SystemProblem):
         subsystems = self.catalogue.subsystems
         sizes = [len(subsystem.components) for subsystem in subsystems]
         starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
-        amounts = np.array(
-            [component.amounts for subsystem in subsystems for component in subsystem.components]
-        )
+        amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.components])
         min_units = np.array([subsystem.min_units for subsystem in subsystems])
         max_units = np.array([subsystem.max_units or MOST_UNITS for subsystem in subsystems])
         least = np.minimum.reduceat(amounts, starts) * min_units[:, None]
         self._room = ceiling - least.sum(axis=0) + least
         with np.errstate(over="ignore"):
-            affordable = np.divide(
-                self._room[owner], amounts, out=np.full(amounts.shape, np.inf), where=amounts > 0
-            )
+            affordable = np.divide(self._room[owner], amounts, out=np.full(amounts.shape, np.inf), where=amounts > 0)
         self._affordable = affordable.min(axis=1)
         self._most_units = np.clip(self._affordable, min_units[owner], max_units[owner]).astype(np.int64)
         if (options := int((np.maximum.reduceat(self._most_units, starts) * sizes).sum())) > MOST_OPTIONS:
@@ -95,9 +90,7 @@ class RedundancyProblem(SystemProblem):
 
     def _refuse_unbounded_counts(self) -> None:
         blocks = self.packed.blocks
-        pairs = [
-            (subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components
-        ]
+        pairs = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components]
         for part in np.flatnonzero(self._affordable > MOST_UNITS + 1):
             subsystem, component = pairs[part]
             last = blocks.first_loss[part] + MOST_UNITS
@@ -141,9 +134,7 @@ class RedundancyProblem(SystemProblem):
         return " ".join(map(str, self.blocks(x)))
 
     def encode(self, design: Any) -> Floats:
-        return np.concatenate(
-            [block.settings(bool(self.spec.rate_reduction)) for block in self._read(design)]
-        )
+        return np.concatenate([block.settings(bool(self.spec.rate_reduction)) for block in self._read(design)])
 
     def assess(self, design: Any) -> Assessment:
         blocks = self._read(design)
@@ -160,9 +151,7 @@ class RedundancyProblem(SystemProblem):
         """`-ln R` at any time. `lives` replaces the lives of some rows of `parts`."""
         losses = []
         for block in blocks:
-            own = [
-                block.reduce((lives or {}).get(part.row, part.life)) for part in block.subsystem.components
-            ]
+            own = [block.reduce((lives or {}).get(part.row, part.life)) for part in block.subsystem.components]
             losses.append(self.catalogue.block_loss(block.subsystem, own, block.units, block.cold, time))
         return float(system_losses(self.structure, np.array([losses]))[0])
 
@@ -198,3 +187,7 @@ class RedundancyProblem(SystemProblem):
         if not isinstance(entries, list) or len(entries) != len(self.subsystems):
             raise InputError(f"a design needs one entry for each of {len(self.subsystems)} subsystems")
         return [Block.from_written(*pair) for pair in zip(self.catalogue.subsystems, entries, strict=True)]
+
+
+def _reliability(loss: float) -> float:
+    return math.exp(-loss)

@@ -82,9 +82,7 @@ class RedundancySpec(ProblemSpec):
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:
         if (self.minimize is None) != (self.min_reliability is None):
-            raise ValueError(
-                "minimize and min_reliability go together, as in minimize=cost min_reliability=0.99"
-            )
+            raise ValueError("minimize and min_reliability go together, as in minimize=cost min_reliability=0.99")
         if not self.limits and self.minimize is None:
             raise ValueError("limits: at least one is required, as in limits.cost=100")
         return self

@@ -1,0 +1,2 @@
+# A random mask swaps whole subsystems
+_target_: relbench.algorithms.operators.SubsystemCrossover

@@ -1,0 +1,2 @@
+# Genes take a small step
+_target_: relbench.algorithms.operators.CreepMutation

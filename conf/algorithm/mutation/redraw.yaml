@@ -1,0 +1,2 @@
+# Genes are drawn afresh
+_target_: relbench.algorithms.operators.RedrawMutation

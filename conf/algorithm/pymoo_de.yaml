@@ -1,0 +1,6 @@
+# pymoo's stock differential evolution
+_target_: relbench.algorithms.stock.stock_de
+population: 100
+variant: DE/rand/1/bin
+crossover_rate: 0.5
+weight: 0.5

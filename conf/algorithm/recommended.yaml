@@ -1,0 +1,2 @@
+# The strongest search here: exchange_annealing
+extends: exchange_annealing

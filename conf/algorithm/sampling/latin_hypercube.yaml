@@ -1,0 +1,2 @@
+# Each variable spread evenly over its range
+_target_: relbench.algorithms.operators.LatinHypercubeSampling

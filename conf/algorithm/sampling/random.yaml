@@ -1,0 +1,2 @@
+# Every value equally likely
+_target_: relbench.algorithms.operators.RandomSampling

@@ -1,0 +1,2 @@
+# Fitter designs get larger slices of the wheel
+_target_: relbench.algorithms.operators.RouletteSelection

@@ -1,0 +1,2 @@
+# The fittest of all
+_target_: relbench.algorithms.operators.TruncationSelection

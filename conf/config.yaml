@@ -1,0 +1,43 @@
+# Every setting. Null means the task's own default, given in brackets.
+# Any other key belongs to the problems (limits.weight) or to an algorithm (ga.population).
+defaults:
+  - _self_
+  - override hydra/hydra_logging: disabled
+  - override hydra/job_logging: disabled
+
+task: null               # experiment, solve, tune, report, audit, front, init or list [experiment]
+name: null               # [the experiment's or the problem's name]
+output: null             # [results/<name>]
+problems: null           # names or paths; problem=... gives one
+algorithms: null         # names, paths or configs [ga, sa, random_search, recommended]
+factors: null            # key: [levels]
+seeds: null              # [30; 10 for tune and front]
+budget: null             # {evaluations: 50000, seconds: 3600} for each run
+workers: null            # [all cores]
+scheduler: null          # the address of a Dask scheduler
+time_limit: null         # seconds for each exact solve [60]
+alpha: null              # the level of the tests [0.05]
+explain: null            # write the page that explains a solution [true for solve, false for experiment]
+
+tolerance: null          # solve: stop within this share of the bound [0; 1e-4 above 1,000 subsystems]
+front: null              # solve, front: the resource to trade against reliability
+
+trials: null             # tune: the size that the study should reach [50]
+space: null              # tune: a name, a path or a mapping [the algorithm's name]
+holdout: null            # tune: {problems, factors, seeds: 30}
+sampler_seed: null       # tune [0]
+concurrent_trials: null  # tune: trials that race side by side [1]
+
+rivals: null             # report: tables of runs made elsewhere
+sense: null              # report: max or min, for rivals without a store
+claims: null             # audit: a table of claims [those of the five papers]
+
+hydra:
+  output_subdir: null
+  job:
+    chdir: false
+  run:
+    dir: .
+  sweep:
+    dir: ${sweep_folder:${output},${name}}
+    subdir: ${hydra.job.num}

@@ -1,0 +1,10 @@
+# @package _global_
+# The GA's operators crossed with the penalties
+problems: [coit_liu, sharifi]
+algorithms: [ga]
+seeds: 10
+factors:
+  ga.crossover: [uniform, subsystem]
+  ga.mutation: [redraw, creep]
+  ga.selection: [roulette, tournament]
+  ga.penalty: [dynamic, static, feasibility_first]

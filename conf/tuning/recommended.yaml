@@ -1,0 +1,2 @@
+# The same as exchange_annealing
+extends: exchange_annealing

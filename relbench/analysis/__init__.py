@@ -1,0 +1,1 @@
+"""From stored runs and solutions to statistics, tables, figures and pages."""

@@ -1,0 +1,93 @@
+"""The look that all figures share, and their way to disk."""
+
+import contextlib
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from relbench.files.writing import replacing
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#333333", "#8C6D31")
+"""After Okabe and Ito: readable with any colour vision."""
+_STYLE = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E6E9ED",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+}
+_DPI = 150
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    png: bytes
+    width: int
+
+
+class Gallery:
+    """Saves each figure as PNG and PDF in one folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def save(self, name: str, figure: Figure, caption: str) -> Picture:
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+        figure.set_layout_engine("none")
+        with replacing(self.folder / f"{name}.png") as scratch:
+            scratch.write_bytes(png.getvalue())
+        with replacing(self.folder / f"{name}.pdf") as scratch:
+            figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
+        return Picture(caption, png.getvalue(), round(figure.get_figwidth() * 100))
+
+
+@contextlib.contextmanager
+def drawing(folder: Path) -> Iterator[Gallery]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support|constrained_layout not applied"
+        )
+        yield Gallery(folder)
+
+
+def panels(count: int, width: float = 4.6, height: float = 3.0, most_across: int = 3) -> tuple[Figure, list[Any]]:
+    across = 2 if count == 4 else min(count, most_across)
+    down = math.ceil(count / across)
+    figure = Figure(figsize=(min(max(width * across, 6.5), 10.5), height * down), layout="constrained")
+    return figure, [figure.add_subplot(down, across, position + 1) for position in range(count)]
+
+
+def line_style(position: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[position % len(COLOURS)],
+        "linestyle": ("-", "--", ":", "-.")[position // len(COLOURS) % 4],
+    }
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Logarithmic axes write their ticks as mathematics, which is switched off so that names stay text."""
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-4 <= value < 1e7 else f"{value:.0e}")
+    )
+    low, high = sorted(axis.get_view_interval())
+    axis.set_minor_formatter(FuncFormatter(lambda value, _: f"{value:,.3g}") if high < 8 * low else NullFormatter())
+
+
+def short(text: str, width: int = 34, lines: int = 3) -> str:
+    return "\n".join(textwrap.wrap(text, width, max_lines=lines, placeholder="…")) or " "

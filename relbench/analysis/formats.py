@@ -1,0 +1,140 @@
+"""Numbers as people read them, and tables as Markdown and LaTeX in which users' text stays text."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from relbench.files.writing import write_text
+
+MISSING = "–"
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': "''",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    MISSING: "--",
+    "×": r"$\times$",
+    "Ł": r"\L{}",
+    "ł": r"\l{}",
+    "ß": r"\ss{}",
+}
+_LATEX_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0308": '"',
+    "\u030c": "v",
+    "\u0327": "c",
+}
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A table whose cells are ready to read. The first `labels` columns are names, and the rest figures."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    note: str = ""
+
+    def markdown(self) -> str:
+        rule = ["---" if i < self.labels else "---:" for i in range(len(self.columns))]
+        header, *body = ([_markdown(cell) for cell in row] for row in (self.columns, *self.rows))
+        return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
+
+    def latex(self) -> str:
+        """Needs the packages booktabs and longtable. Long names wrap."""
+        widest = [max(len(row[i]) for row in (self.columns, *self.rows)) for i in range(len(self.columns))]
+        aligned = "".join(
+            r"p{0.24\linewidth}" if w > 44 else "l" if i < self.labels else "r" for i, w in enumerate(widest)
+        )
+        header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.columns, *self.rows))
+        caption = rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}} \\"
+        heads = [caption, r"\toprule", header, r"\midrule \endfirsthead \toprule", header, r"\midrule \endhead"]
+        return "\n".join([rf"\begin{{longtable}}{{{aligned}}}", *heads, *body, r"\bottomrule", r"\end{longtable}", ""])
+
+
+def write_tables(folder: Path, tables: Sequence[TextTable]) -> None:
+    """Each table as Markdown and as LaTeX, and `all.tex`, a document that holds them all."""
+    for table in tables:
+        write_text(folder / f"{table.name}.md", table.markdown())
+        write_text(folder / f"{table.name}.tex", table.latex())
+    preamble = (
+        "\\documentclass{article}\n\\usepackage[landscape,margin=1.5cm]{geometry}\n\\usepackage{booktabs,longtable}\n"
+    )
+    body = "\n".join(table.latex() for table in tables)
+    write_text(folder / "all.tex", f"{preamble}\\begin{{document}}\n\\small\n{body}\\end{{document}}\n")
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
+
+def number(value: Any, digits: int = 6) -> str:
+    if is_missing(value):
+        return MISSING
+    if isinstance(value, bool | str):
+        return str(value).lower() if isinstance(value, bool) else value
+    return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
+
+
+def reliability(value: Any) -> str:
+    """Enough digits to show at least four of `1 - R`."""
+    if is_missing(value) or not 1e-3 < value < 1:
+        return number(value)
+    return f"{value:.{min(max(6, 3 - math.floor(math.log10(1 - value))), 16)}f}"
+
+
+def percent(value: Any) -> str:
+    return MISSING if is_missing(value) else f"{100 * value:.{0 if value in (0, 1) or 0.01 <= value <= 0.99 else 1}f}%"
+
+
+def gap(value: Any) -> str:
+    if is_missing(value):
+        return MISSING
+    if abs(value) <= 1e-9:
+        return "0"
+    return f"{100 * value:,.0f}%" if 1 <= value < 1e4 else f"{100 * value:.{3 if abs(value) >= 1e-4 else 1}g}%"
+
+
+def p_value(value: Any) -> str:
+    return MISSING if is_missing(value) else f"{value:.2g}" if value > 1e-300 else "<1e-300"
+
+
+def listing(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _markdown(text: str) -> str:
+    text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
+
+
+def _latex(text: str) -> str:
+    return "".join(map(_latex_character, " ".join(text.split())))
+
+
+def _latex_character(character: str) -> str:
+    """pdfLaTeX stops at a character that it has no glyph for, so those are spelt as code points."""
+    if character in _LATEX or " " <= character <= "~":
+        return _LATEX.get(character, character)
+    letter, *marks = unicodedata.normalize("NFD", character)
+    if letter.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
+        return rf"\{_LATEX_ACCENTS[marks[0]]}{{{letter}}}"
+    return rf"{{\tiny U+{ord(character):04X}}}"

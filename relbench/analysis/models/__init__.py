@@ -1,0 +1,1 @@
+"""What the page of a solution adds for each model: one module each, with `explain(answer, exhibits)`."""

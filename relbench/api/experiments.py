@@ -1,0 +1,157 @@
+"""Full factorial experiments and their reports."""
+
+import contextlib
+import os
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from relbench.analysis.results import Results, read_results
+from relbench.api.arguments import (
+    Alpha,
+    Context,
+    Count,
+    Folder,
+    OneOrMany,
+    Problems,
+    Seconds,
+    Settings,
+    Workers,
+    checked,
+    output_folder,
+)
+from relbench.errors import InputError
+from relbench.exact.solve import DEFAULT_TIME_LIMIT
+from relbench.files.writing import file_name, superseding, write_json
+from relbench.study.plan import Budget, Case, Plan, Planner
+from relbench.study.pools import open_pool
+from relbench.study.runner import Runner
+from relbench.study.store import FILE_NAME, locked, open_store
+
+if TYPE_CHECKING:
+    from relbench.analysis.report import Report
+else:
+    Report = Any  # Its module loads pandas and matplotlib, which can wait until the runs are done.
+
+DEFAULT_ALGORITHMS = ("ga", "sa", "random_search", "recommended")
+DEFAULT_ALPHA = 0.05
+
+
+@checked
+def run_experiment(
+    problems: Problems,
+    algorithms: Annotated[Sequence[Any], OneOrMany] = DEFAULT_ALGORITHMS,
+    *,
+    seeds: Count = 30,
+    budget: Budget = Budget(),
+    overrides: Settings | None = None,
+    factors: Settings | None = None,
+    name: str | None = None,
+    output: Folder | None = None,
+    workers: Workers | None = None,
+    scheduler: str | None = None,
+    time_limit: Seconds = DEFAULT_TIME_LIMIT,
+    alpha: Alpha = DEFAULT_ALPHA,
+    explain: bool = False,
+    context: Context = Context(),
+) -> Report:
+    """Run every algorithm on every problem, at every factor level and seed, and write the report.
+
+    The arguments are the config keys of the same names. Runs that the output folder already holds are not repeated.
+    """
+    planner = Planner(algorithms, overrides, context.folders)
+    cases = planner.cases(problems, factors, budget)
+    plan = Plan(cases, planner.entrants(factors), range(seeds))
+    name = name or "_".join(list(dict.fromkeys(case.name for case in cases))[:3])
+    folder = output_folder(output, name)
+    config = {"problems": problems, "algorithms": algorithms, "seeds": seeds, "budget": budget, "factors": factors}
+    config |= {"time_limit": time_limit, "alpha": alpha, **planner.overrides}
+    with running(folder, workers, scheduler, context) as runner:
+        runner.experiment(plan, time_limit, about(name, config, folder, context))
+        runner.pool.close()
+        if explain:
+            _explain_each(cases, folder / "solutions", time_limit, context)
+        return finish(read_results(runner.store), folder, alpha)
+
+
+@checked
+def report(
+    output: Folder,
+    *,
+    rivals: Annotated[Sequence[Folder], OneOrMany] = (),
+    sense: Literal["max", "min"] | None = None,
+    alpha: Alpha | None = None,
+    context: Context = Context(),
+) -> Report:
+    """Rebuild the report from the store without running anything. `rivals` are tables of runs made elsewhere.
+
+    Without a store, the tables are compared by themselves, and `sense` says which way their objective is better.
+    """
+    from relbench.analysis.rivals import add_rivals
+
+    folder, tables = Path(output), [Path(rival) for rival in rivals]
+    with contextlib.ExitStack() as stack:
+        if (folder / FILE_NAME).is_file():
+            results = read_results(stack.enter_context(open_store(folder)))
+        elif tables := tables or [path for path in [folder / "runs.csv"] if path.is_file()]:
+            stack.enter_context(locked(folder))
+            results = Results([], [], {}, [])
+        else:
+            raise InputError(f"output: {folder} holds no run store. Run an experiment there first.")
+        if results.store and any(table.resolve() == (folder / "runs.csv").resolve() for table in tables):
+            raise InputError("rivals: the report would overwrite this runs.csv. Move the file first.")
+        add_rivals(results, tables, sense)
+        if tables and "command" in results.record:
+            results.record["command"] += (
+                f"\n{context.command or f'relbench.report({str(folder)!r}, rivals={list(map(str, tables))})'}"
+            )
+        return finish(results, folder, alpha or results.record.get("config", {}).get("alpha", DEFAULT_ALPHA))
+
+
+@contextlib.contextmanager
+def running(folder: Path, workers: int | None, scheduler: str | None, context: Context) -> Iterator[Runner]:
+    with open_store(folder) as store, contextlib.closing(open_pool(workers, scheduler)) as pool:
+        yield Runner(store, pool, context.progress)
+
+
+def finish(results: Results, folder: Path, alpha: float) -> Report:
+    from relbench.analysis.report import write_report
+
+    with superseding(folder, "report"):
+        return write_report(results, folder, alpha)
+
+
+def about(name: str, config: Settings, folder: Path, context: Context) -> Settings:
+    """What the store keeps so that the report can say how to run the experiment again."""
+    again = shlex.join(["python", "-m", "relbench", f"+experiment={folder / 'config.yaml'}", f"output={folder}"])
+    return {
+        "name": name,
+        "config": {key: _plain(value) for key, value in config.items() if value is not None},
+        "command": context.command or again,
+    }
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "model_dump"):
+        value = value.model_dump(exclude_none=True)
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if hasattr(value, "columns"):
+        return {"parts": _plain(value.to_dict("records"))}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value.item() if hasattr(value, "item") else value
+
+
+def _explain_each(cases: Sequence[Case], folder: Path, time_limit: float, context: Context) -> None:
+    from relbench.analysis.explanation import write_explanation
+    from relbench.api.engineering import solve
+
+    context.progress.begin("Solutions", len(cases))
+    with superseding(folder, "solutions"):
+        for number, case in enumerate(cases, start=1):
+            answer, own = (solve(case.problem, time_limit=time_limit), folder / f"{number:02}_{file_name(case.label)}")
+            write_json(own / "solution.json", answer.to_dict())
+            write_explanation(answer, case.label, own, sensitivity=False)
+            context.progress.advance()

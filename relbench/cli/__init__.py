@@ -1,0 +1,1 @@
+"""The command line: Hydra, the terminal, and one module for each task."""

@@ -1,0 +1,58 @@
+"""`task=audit`: recompute published results."""
+
+from pathlib import Path
+from typing import Any
+
+from relbench.analysis import formats
+from relbench.api.arguments import Context, Folder, Seconds, checked, output_folder
+from relbench.api.auditing import audit
+from relbench.cli import terminal
+from relbench.cli.tasks import Call
+from relbench.errors import InputError
+from relbench.exact.solve import DEFAULT_TIME_LIMIT
+from relbench.files.writing import write_frame
+
+
+@checked
+def _audit(
+    claims: Folder | None = None,
+    time_limit: Seconds = DEFAULT_TIME_LIMIT,
+    output: Folder | None = None,
+    context: Context = Context(),
+) -> tuple[Any, Path]:
+    path = output_folder(output, "audit") / "audit.csv"
+    if claims and Path(claims).resolve() == path.resolve():
+        raise InputError(f"claims: the audit would overwrite {path}. Choose another output folder.")
+    findings = audit(claims, time_limit=time_limit, context=context)
+    write_frame(path, findings)
+    return findings, path
+
+
+KEYS_OF = _audit
+
+
+def run(arguments: dict[str, Any], call: Call) -> int:
+    with call.context() as context:
+        findings, path = _audit(**arguments, context=context)
+    rows = [
+        [
+            row.paper or row.problem,
+            row.table,
+            row.finding,
+            *(formats.number(v, 7) for v in (row.printed_objective, row.recomputed, row.best)),
+        ]
+        for row in findings.itertuples()
+    ]
+    terminal.show(
+        formats.TextTable("audit", "Claims", ["Source", "Table", "Finding", "Printed", "Recomputed", "Best"], rows, 3),
+        most_rows=60,
+    )
+    designs = findings[findings["recomputed"].notna()]
+    terminal.say(
+        [
+            f"{len(findings)} claims, {len(designs)} with a design. {designs['reproduces'].sum()} of those reproduce and "
+            f"{designs['feasible'].sum()} are feasible. {findings['attainable'].eq(False).sum()} printed values are out of reach.",
+            f"\nAudit: {path}",
+        ]
+    )
+    return 0

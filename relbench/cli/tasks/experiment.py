@@ -1,0 +1,17 @@
+"""The default task: run an experiment."""
+
+from typing import Any
+
+from relbench.api.experiments import run_experiment
+from relbench.cli.tasks import Call, require
+from relbench.cli.tasks.report import present
+
+KEYS_OF = run_experiment
+
+
+def run(arguments: dict[str, Any], call: Call) -> int:
+    require(arguments, "problems", "'problems=[fyffe]' or +experiment=coit_liu")
+    with call.context() as context:
+        found = run_experiment(**arguments, context=context)
+    present(found)
+    return int(found.summary["failed"].sum() == found.summary["runs"].sum())

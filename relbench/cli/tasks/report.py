@@ -1,0 +1,36 @@
+"""`task=report`: rebuild a report from the store."""
+
+from typing import Any
+
+from relbench.api.experiments import Report, report
+from relbench.cli import terminal
+from relbench.cli.tasks import Call, require
+
+KEYS_OF = report
+_MOST_SUMMARY_ROWS = 30
+
+
+def run(arguments: dict[str, Any], call: Call) -> int:
+    require(arguments, "output", "output=results/coit_liu")
+    with call.context() as context:
+        found = report(**arguments, context=context)
+    present(found)
+    return 0
+
+
+def present(found: Report) -> None:
+    tables = found.tables
+    if "holdout" in tables:
+        for name in ("settings", "holdout"):
+            if name in tables:
+                terminal.show(tables[name])
+    elif len(tables["summary"].rows) <= _MOST_SUMMARY_ROWS:
+        terminal.show(
+            tables["summary"], ["Problem", "Algorithm", "Best", "Median", "Feasible", "Hit rate", "Median gap"]
+        )
+        terminal.show(tables["references"], ["Problem", "Kind", "Reference"])
+    else:
+        terminal.show(tables["overview"])
+    terminal.warn(found.warnings)
+    terminal.say(found.verdict)
+    terminal.say([f"\nReport: {found.folder / 'report.html'}"], "bold")

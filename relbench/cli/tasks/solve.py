@@ -1,0 +1,71 @@
+"""`task=solve`: the best design of one problem, with the reasons to trust it."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from relbench.analysis.formats import TextTable
+from relbench.api import engineering
+from relbench.api.arguments import Context, Folder, Seconds, Settings, checked, output_folder
+from relbench.cli import terminal
+from relbench.cli.tasks import Call, only_one
+from relbench.exact.solve import DEFAULT_TIME_LIMIT
+from relbench.files.writing import superseding, write_json
+from relbench.problems.loading import find_problem, load_problem
+from relbench.problems.tradeoff import TradeOffProblem
+from relbench.study.store import locked
+
+_IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "front": 12, "breakdown": 1}
+
+
+@checked
+def _solve(
+    problems: str,
+    *,
+    overrides: Settings | None = None,
+    time_limit: Seconds = DEFAULT_TIME_LIMIT,
+    tolerance: Annotated[float, Field(ge=0, lt=1)] | None = None,
+    front: str | None = None,
+    explain: bool = True,
+    output: Folder | None = None,
+    context: Context = Context(),
+) -> int:
+    path = find_problem(problems, context.folders)
+    problem, folder = load_problem(path, overrides), output_folder(output, path.stem)
+    if front:
+        TradeOffProblem(problem, front)
+    terminal.warn(problem.notes)
+    with locked(folder), superseding(folder, "solution"):
+        answer = engineering.solve(problem, time_limit=time_limit, tolerance=tolerance)
+        write_json(folder / "solution.json", answer.to_dict())
+        found = answer.design is not None
+        if explain or front:
+            _explain(
+                answer,
+                path.stem,
+                folder,
+                engineering.front(problem, front, time_limit=time_limit) if front and found else None,
+            )
+    terminal.say([answer.message], "bold" if found else "red", error=not found)
+    terminal.say([f"\nSolution: {folder / ('solution.html' if explain else 'solution.json')}"] * found)
+    return 0 if found else 1
+
+
+def _explain(answer: engineering.Answer, name: str, folder: Path, front: Any) -> None:
+    from relbench.analysis.explanation import write_explanation
+
+    for section in write_explanation(answer, name, folder, front):
+        for item in section.items:
+            if isinstance(item, TextTable) and item.name in _IN_TERMINAL:
+                terminal.show(item, most_rows=_IN_TERMINAL[item.name])
+            elif isinstance(item, str):
+                terminal.say([item])
+
+
+KEYS_OF = _solve
+
+
+def run(arguments: dict[str, Any], call: Call) -> int:
+    problem = only_one(arguments, "problems", "problem=fyffe or problem=parts.xlsx")
+    return _solve(problem, **arguments, context=Context(folders=call.folders))

@@ -1,0 +1,20 @@
+"""`task=tune`: tune one algorithm."""
+
+from typing import Any
+
+from relbench.api.tuning import tune
+from relbench.cli import terminal
+from relbench.cli.tasks import Call, only_one, require
+from relbench.cli.tasks.report import present
+
+KEYS_OF = tune
+
+
+def run(arguments: dict[str, Any], call: Call) -> int:
+    algorithm = only_one(arguments, "algorithms", "algorithm=ga")
+    require(arguments, "problems", "'problems=[sharifi]'")
+    with call.context() as context:
+        found = tune(algorithm, **arguments, context=context)
+    present(found)
+    terminal.say([f"Use it: 'algorithms=[{found.folder / 'best.yaml'}]'"])
+    return 0

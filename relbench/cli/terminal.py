@@ -1,0 +1,83 @@
+"""Tables, sentences and progress bars in the terminal. Users' text is never read as markup."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from relbench.analysis.formats import TextTable
+from relbench.study.progress import Progress
+
+_MOST_ROWS = 40
+
+
+def say(sentences: Iterable[str], style: str = "", error: bool = False) -> None:
+    console = _console(error)
+    for sentence in sentences:
+        console.print(Text(sentence, style), soft_wrap=not console.is_terminal)
+
+
+def warn(sentences: Iterable[str]) -> None:
+    say((f"note: {sentence}" for sentence in sentences), "yellow", error=True)
+
+
+def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int = _MOST_ROWS) -> None:
+    kept = [list(table.columns).index(name) for name in columns or table.columns]
+    grid = Table(
+        title=Text(table.title, "bold"),
+        title_justify="left",
+        box=box.SIMPLE_HEAD,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    for index in kept:
+        grid.add_column(
+            Text(table.columns[index]), justify="left" if index < table.labels else "right", overflow="fold"
+        )
+    for position, row in enumerate(table.rows[:most_rows]):
+        repeated = table.labels > 1 and position and table.rows[position - 1][0] == row[0]
+        grid.add_row(*(Text("" if repeated and index == 0 else row[index]) for index in kept))
+    _console().print(grid)
+    if len(table.rows) > most_rows:
+        say([f"... and {len(table.rows) - most_rows:,} more rows in {table.name}.csv.\n"], "dim")
+
+
+class _Bars(Progress):
+    """Bars in a terminal; in a log, a line when each stage begins."""
+
+    def __init__(self) -> None:
+        console = _console(error=True)
+        columns = (progress.TextColumn("{task.description:<13}"), progress.BarColumn(), progress.MofNCompleteColumn())
+        self.bars = progress.Progress(
+            *columns, progress.TimeRemainingColumn(elapsed_when_finished=True), console=console, refresh_per_second=4
+        )
+        self._stage: Any = None
+
+    def begin(self, stage: str, total: int, done: int = 0) -> None:
+        if not self.bars.console.is_terminal:
+            print(
+                f"{stage}: {total - done:,} to do" + f", {done:,} already stored" * bool(done),
+                file=sys.stderr,
+                flush=True,
+            )
+        self._stage = self.bars.add_task(stage, total=total, completed=done)
+
+    def advance(self) -> None:
+        self.bars.advance(self._stage)
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[Progress]:
+    shown = _Bars()
+    with shown.bars if shown.bars.console.is_terminal else contextlib.nullcontext():
+        yield shown
+
+
+def _console(error: bool = False) -> Console:
+    console = Console(stderr=error, highlight=False)
+    return console if console.is_terminal else Console(stderr=error, highlight=False, width=170)

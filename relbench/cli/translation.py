@@ -1,0 +1,152 @@
+"""From what a user types to what Hydra accepts.
+
+Hydra's grammar rejects many paths, reads `problem=...` as the choice of a config group, and cannot hold both
+`ga.penalty=static` and `ga.penalty.weight=5`. So paths are quoted, and the keys of problems and algorithms travel
+flat, under `typed`.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+
+from relbench.errors import InputError, unknown
+from relbench.files import shipped
+from relbench.files.documents import read_document
+
+ALIASES = {"problem": "problems", "algorithm": "algorithms", "tuning": "space"}
+_ONE_PATH = ("problem", "algorithm", "output", "claims", "name", "scheduler", "parts", "space", "tuning")
+_PATH_LISTS = ("problems", "algorithms", "rivals", "holdout.problems")
+_FLAT_BELOW = ("factors.", "holdout.factors.", "space.", "algorithm.")
+_FLAGS_WITH_VALUE = (
+    "--config-dir",
+    "-cd",
+    "--cfg",
+    "-c",
+    "--package",
+    "-p",
+    "--config-name",
+    "-cn",
+    "--config-path",
+    "-cp",
+)
+
+
+@dataclass
+class Translation:
+    arguments: list[str] = field(default_factory=list)
+    folders: list[Path] = field(default_factory=list)
+    experiment: str | None = None
+    experiment_file: Path | None = None
+    """An experiment given by its path, which Hydra cannot compose."""
+    sweep: bool = False
+
+
+def setting_keys() -> set[str]:
+    return set(read_document(shipped.CONF / "config.yaml")) - {"defaults", "hydra"}
+
+
+def decode_key(key: str) -> str:
+    return re.sub(r"_x([0-9a-f]{2,6})_", lambda match: chr(int(match[1], 16)), key.replace("-", "."))
+
+
+def translate(arguments: list[str]) -> Translation:
+    result = Translation(sweep=bool({"-m", "--multirun"} & set(arguments)))
+    flags, pairs, remaining = [], [], iter(arguments)
+    for argument in remaining:
+        if argument.startswith("-"):
+            flag, equals, value = argument.partition("=")
+            value = value if equals else next(remaining, "") if flag in _FLAGS_WITH_VALUE else ""
+            flags += [flag, value] if value else [flag]
+            result.folders += [Path(value).resolve()] if flag in ("--config-dir", "-cd") else []
+        elif "=" in argument:
+            key, _, value = argument.partition("=")
+            pairs.append((key.strip().lstrip("+"), value))
+        else:
+            hint = (
+                f"Did you mean task={argument}?"
+                if argument.isalpha()
+                else "Put quotation marks around a value that holds spaces."
+            )
+            raise InputError(f"expected key=value, not '{argument}'. {hint}")
+    settings = setting_keys()
+    for key, value in pairs:
+        if key == "experiment":
+            result.arguments += _experiment(value, result)
+        elif key.startswith(("hydra.", "hydra/")):
+            result.arguments.append(f"{'++' * ('/' not in key)}{key}={value}")
+        else:
+            name = ALIASES.get(key, key.removeprefix("problem."))
+            is_setting = name.partition(".")[0] in settings and not name.startswith(_FLAT_BELOW)
+            result.arguments.append(f"++{name if is_setting else _encode_key(name)}={_value(key, value, result.sweep)}")
+    result.arguments += flags
+    return result
+
+
+def _encode_key(key: str) -> str:
+    return "typed." + re.sub(r"^\d|[^A-Za-z0-9_.]", lambda match: f"_x{ord(match[0]):02x}_", key).replace(".", "-")
+
+
+def _experiment(value: str, result: Translation) -> list[str]:
+    own, ours = shipped.names("experiment", result.folders), shipped.names("experiment")
+    if value not in own and Path(value).is_file():
+        result.experiment, result.experiment_file = Path(value).stem, Path(value)
+        result.folders.append(Path(value).resolve().parent)
+        return []
+    for name in value.split(",") if result.sweep else [value]:
+        if name not in own:
+            raise InputError(unknown("experiment", name, own))
+        if name in ours and own[name] != ours[name]:
+            raise InputError(
+                f"{own[name]}: a shipped experiment has this name, and Hydra would run that one. Rename yours."
+            )
+        if not re.match(
+            r"\ufeff?(\s*#.*\n)*?\s*# *@package +_global_", own[name].read_text(encoding="utf-8", errors="replace")
+        ):
+            raise InputError(f"{own[name]}: its first line must be '# @package _global_', or Hydra would ignore it.")
+    result.experiment = value
+    return [f"+experiment={value}"]
+
+
+def _value(key: str, value: str, sweep: bool) -> str:
+    bracketed = value.startswith("[") and value.endswith("]")
+    structured = (bracketed and key == "parts") or (value.startswith("{") and value.endswith("}"))
+    if key in _ONE_PATH + _PATH_LISTS and not structured and value != "null":
+        if key in _PATH_LISTS and bracketed:
+            if "{" in value and _parses(value):
+                return value
+            lists = value[1:-1].split("],[") if sweep else [value[1:-1]]
+            return ",".join(f"[{','.join(map(_quoted, _items(one)))}]" for one in lists)
+        return ",".join(map(_quoted, _items(value) if sweep and key != "output" else [value]))
+    if _parses(value):
+        if not sweep and OverridesParser.create().parse_override(f"key={value}").is_sweep_override():
+            raise InputError(
+                f"{key}={value} is several values. Write factors.{key}=[...] to compare them, or add --multirun."
+            )
+        return value
+    return f"[{','.join(_value(key, item, sweep) for item in _items(value[1:-1]))}]" if bracketed else _quoted(value)
+
+
+def _items(text: str) -> list[str]:
+    return [
+        item.strip()
+        for item in re.findall(r"""\s*'[^']*'\s*(?=,|$)|\s*"[^"]*"\s*(?=,|$)|[^,]+""", text)
+        if item.strip()
+    ]
+
+
+def _parses(value: str) -> bool:
+    try:
+        OverridesParser.create().parse_override(f"key={value}")
+    except (HydraException, RecursionError):
+        return False
+    return True
+
+
+def _quoted(text: str) -> str:
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        text = text[1:-1]
+    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+    return "'" + re.sub(r"(\\*)('|$)", lambda match: match[1] * 2 + ("\\'" if match[2] else ""), text) + "'"

@@ -1,0 +1,105 @@
+"""What a worker does: one run of a search, or one exact solve. The result depends on the arguments alone."""
+
+import contextlib
+import functools
+import json
+import random
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch
+from relbench.exact.solve import solve
+from relbench.problems.base import ReliabilityProblem
+from relbench.problems.designs import BudgetSpent, Ledger
+from relbench.problems.loading import from_content
+from relbench.study.recipes import Recipe
+
+_LONGEST_TRACE = 1000
+_MOST_IDLE_STEPS = 10_000
+
+
+class Run(NamedTuple):
+    """`value` is the minimised value of the best feasible design. `trace` packs (evaluations, value) pairs."""
+
+    value: float | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    design: str | None = None
+    trace: bytes = b""
+    error: str | None = None
+
+
+class Reference(NamedTuple):
+    """What runs are judged against, on the minimised scale. `status` is that of the solve behind it."""
+
+    value: float | None = None
+    kind: str | None = None
+    status: str = "unknown"
+    design: str | None = None
+    design_value: float | None = None
+    method: str = ""
+    time_limit: float = 0.0
+
+
+def run_search(content: str, recipe: Recipe, evaluations: int, seed: int) -> Run:
+    problem, ledger = cached_problem(content), Ledger(evaluations)
+    # For plug-ins that draw from the global generators.
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    algorithm = recipe.build()
+    with Stopwatch() as stopwatch, contextlib.suppress(BudgetSpent):
+        algorithm.setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=seed)
+        _drive(algorithm, ledger)
+    seconds = stopwatch.seconds
+    if ledger.best_x is None:
+        return Run(None, ledger.spent, seconds)
+    best = problem.score(ledger.best_x[None])
+    if best.G.max() > 0 or not np.isclose(best.F[0], ledger.best_value, rtol=1e-9, atol=0):
+        raise ValueError("the search's best design does not have the value that it claimed")
+    counts, values = ledger.trace()
+    values = np.maximum(values, best.F[0])
+    values[-1] = best.F[0]
+    design = json.dumps(problem.design(ledger.best_x), ensure_ascii=False, separators=(",", ":"))
+    return Run(float(best.F[0]), ledger.spent, seconds, design, _pack(counts, values))
+
+
+def find_reference(content: str, time_limit: float) -> Reference:
+    problem = cached_problem(content)
+    solution = solve(problem, time_limit)
+    if solution.status == "optimal":
+        value, kind = solution.value, "optimal"
+    elif 0 < solution.bound < np.inf and not (solution.searched_well and solution.x is not None):
+        value, kind = solution.bound, "bound"
+    else:
+        value, kind = (solution.value, "best_known") if solution.x is not None else (None, None)
+    found = (None, None) if solution.x is None else (json.dumps(problem.design(solution.x)), solution.value)
+    return Reference(value, kind, solution.status, *found, solution.method, time_limit)
+
+
+@functools.lru_cache(maxsize=4)
+def cached_problem(content: str) -> ReliabilityProblem:
+    return from_content(content)
+
+
+def unpack_trace(trace: bytes) -> Floats:
+    """One row for each improvement: the evaluations spent, and the value."""
+    return np.frombuffer(trace, dtype="<f8").reshape(-1, 2)
+
+
+def _drive(algorithm: Any, ledger: Ledger) -> None:
+    idle = 0
+    while algorithm.has_next() and ledger.remaining > 0:
+        before = ledger.spent
+        algorithm.next()
+        if (idle := idle + 1 if ledger.spent == before else 0) > _MOST_IDLE_STEPS:
+            raise RuntimeError(f"the algorithm scored no candidate in {_MOST_IDLE_STEPS:,} steps")
+
+
+def _pack(counts: Ints, values: Floats) -> bytes:
+    """A very long trace keeps its last improvement in each 2% of evaluations."""
+    if len(counts) > _LONGEST_TRACE:
+        kept = np.flatnonzero(np.diff(np.floor(50 * np.log(counts)), append=np.inf))
+        counts, values = counts[kept], values[kept]
+    return np.column_stack([counts, values]).astype("<f8").tobytes()

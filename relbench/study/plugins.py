@@ -1,0 +1,155 @@
+"""Users' own code. Its source travels with each run, so a worker needs no shared files and an edit is noticed."""
+
+import ast
+import hashlib
+import importlib
+import importlib.abc
+import importlib.machinery
+import importlib.util
+import sys
+import sysconfig
+import types
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from relbench.errors import InputError, unknown
+
+
+class Source(NamedTuple):
+    path: str
+    text: str
+
+
+Sources = Mapping[str, Source]
+"""By module name."""
+
+
+def is_file_target(text: object) -> bool:
+    return isinstance(text, str) and text.rpartition(":")[0].endswith(".py")
+
+
+def locate_target(target: str, folders: Sequence[Path]) -> str:
+    """Make the path in `folder/file.py:Name` absolute. The other form of target is `module.Name`."""
+    if not is_file_target(target):
+        return target
+    file, _, name = target.rpartition(":")
+    found = next((path for folder in (*folders, Path()) if (path := folder / file).is_file()), None)
+    if found is None:
+        raise InputError(f"{file}: no such file.")
+    return f"{found.resolve()}:{name}"
+
+
+def collect(target: str, folders: Sequence[Path]) -> dict[str, Source]:
+    """The module of a target and the local modules that it imports. Installed packages are left out."""
+    module, _ = _split(target)
+    roots = [*folders, Path(), *(Path(entry) for entry in sys.path if not _is_installed(entry))]
+    sources: dict[str, Source] = {}
+    if is_file_target(target):
+        path = Path(target.rpartition(":")[0])
+        roots.insert(0, path.parent)
+        _add(module, path, roots, sources)
+    else:
+        _add_if_local(module, roots, sources)
+    return sources
+
+
+def identity(target: str, sources: Sources) -> str:
+    """What stays the same when a plug-in is moved, and changes when an installed one is replaced."""
+    module, name = _split(target)
+    if module in sources or module.partition(".")[0] == "relbench":
+        return name if is_file_target(target) else target
+    origin = getattr(sys.modules.get(module), "__file__", None)
+    return f"{target}@{hashlib.sha256(Path(origin).read_bytes()).hexdigest() if origin else ''}"
+
+
+def load(target: str, sources: Sources) -> Any:
+    module_name, name = _split(target)
+    _FINDER.activate(sources)
+    try:
+        module = importlib.import_module(module_name)
+    except Exception as error:
+        raise InputError(f"{target}: cannot be imported ({type(error).__name__}: {error}).") from None
+    if not hasattr(module, name):
+        public = [found for found, value in vars(module).items() if callable(value) and found[0] != "_"]
+        raise InputError(f"{target}: {unknown('name', name, public)}")
+    return getattr(module, name)
+
+
+def _split(target: str) -> tuple[str, str]:
+    module, _, name = target.replace(":", ".").rpartition(".")
+    if is_file_target(target):
+        return "relbench_plugin_" + hashlib.sha256(module.encode()).hexdigest()[:12], name
+    if not module:
+        raise InputError(f"_target_: expected file.py:Name or module.Name, not '{target}'.")
+    return module, name
+
+
+def _is_installed(entry: str) -> bool:
+    path = Path(entry).resolve()
+    return path.name in ("site-packages", "dist-packages") or path.is_relative_to(sysconfig.get_path("stdlib"))
+
+
+def _add_if_local(module: str, roots: Sequence[Path], sources: dict[str, Source]) -> None:
+    steps = module.split(".")
+    if module in sources or steps[0] in ("relbench", "", *sys.stdlib_module_names):
+        return
+    for root in roots:
+        base = root.joinpath(*steps)
+        if path := next((file for file in (base / "__init__.py", base.with_suffix(".py")) if file.is_file()), None):
+            _add(module, path, roots, sources)
+            for depth in range(1, len(steps)):
+                _add_if_local(package := ".".join(steps[:depth]), [root], sources)
+                sources.setdefault(package, Source(str(root.joinpath(*steps[:depth], "__init__.py")), ""))
+            return
+
+
+def _add(module: str, path: Path, roots: Sequence[Path], sources: dict[str, Source]) -> None:
+    try:
+        text = importlib.util.decode_source(path.read_bytes())
+        tree = ast.parse(text, str(path))
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"{path}: not valid Python ({error}).") from None
+    sources[module] = Source(str(path.resolve()), text)
+    for name in _imports(tree, module if path.name == "__init__.py" else module.rpartition(".")[0]):
+        _add_if_local(name, roots, sources)
+
+
+def _imports(tree: ast.AST, package: str) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level <= (package.count(".") + 1 if package else 0):
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            yield from (base, *(f"{base}.{alias.name}" for alias in node.names if alias.name != "*"))
+
+
+class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """Imports from the active sources. Two plug-ins may each have a helper module of the same name."""
+
+    def __init__(self) -> None:
+        self._sources: Sources = {}
+        self._imported: dict[str, Source] = {}
+
+    def activate(self, sources: Sources) -> None:
+        if self not in sys.meta_path and sources:
+            sys.meta_path.insert(0, self)
+        if any(self._imported.get(name, source) != source for name, source in sources.items()):
+            for name in self._imported:
+                sys.modules.pop(name, None)
+            self._imported = {}
+        self._sources = sources
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> importlib.machinery.ModuleSpec | None:
+        if name not in self._sources:
+            return None
+        origin = Path(self._sources[name].path)
+        folders = [str(origin.parent)] if origin.name == "__init__.py" else None
+        return importlib.util.spec_from_file_location(name, origin, loader=self, submodule_search_locations=folders)
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        source = self._imported[module.__name__] = self._sources[module.__name__]
+        exec(compile(source.text, source.path, "exec"), vars(module))
+
+
+_FINDER = _Finder()

@@ -1,0 +1,109 @@
+"""Run what a plan needs and the store lacks."""
+
+import dataclasses
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from relbench.study.jobs import Reference, Run, find_reference, run_search
+from relbench.study.plan import Case, Plan
+from relbench.study.pools import Pool
+from relbench.study.progress import Progress
+from relbench.study.provenance import code_fingerprint, versions
+from relbench.study.recipes import Recipe
+from relbench.study.store import Cell, Store
+from relbench.study.worker import Failure, Job
+
+_KEY_LENGTH = 24
+
+
+@dataclasses.dataclass
+class Runner:
+    store: Store
+    pool: Pool
+    progress: Progress
+
+    def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
+        """A stored reference without a proof is sought again only if there is more time for it now."""
+        problems = {cell(case).problem: case.problem for case in cases}
+        code, missing = code_fingerprint(), []
+        for key, problem in problems.items():
+            self.store.add_problem(key, problem.content)
+            known = self.store.reference(code, key)
+            if known is None or (known.status not in ("optimal", "infeasible") and known.time_limit < time_limit):
+                missing.append(
+                    (key, Job(find_reference, (problem.content, time_limit), min(3 * time_limit + 300, 1e6)))
+                )
+        self.progress.begin("Exact solves", len(problems), len(problems) - len(missing))
+        for key, found in self.pool.map(missing):
+            self.store.add_reference(code, key, Reference(method=found.reason) if isinstance(found, Failure) else found)
+            self.progress.advance()
+        return [self.store.reference(code, cell(case).problem) or Reference() for case in cases]
+
+    def run_plan(self, plan: Plan) -> None:
+        pairs = {cell(case, entrant.recipe): (case, entrant.recipe) for case in plan.cases for entrant in plan.entrants}
+        finished = {key: self.store.finished_seeds(key) for key in pairs}
+        done = sum(seed in plan.seeds for seeds in finished.values() for seed in seeds)
+        self.progress.begin("Runs", len(pairs) * len(plan.seeds), done)
+        for _ in self.run(
+            (*pair, seed) for key, pair in pairs.items() for seed in plan.seeds if seed not in finished[key]
+        ):
+            self.progress.advance()
+
+    def run(self, wanted: Iterable[tuple[Case, Recipe, int]]) -> Iterator[tuple[tuple[Cell, int], Run]]:
+        """Each run is stored the moment it is done."""
+        jobs = (
+            (
+                (cell(case, recipe), seed),
+                Job(run_search, (case.problem.content, recipe, case.budget.evaluations, seed), case.budget.seconds),
+            )
+            for case, recipe, seed in wanted
+        )
+        for key, result in self.pool.map(jobs):
+            run = Run(error=result.reason) if isinstance(result, Failure) else result
+            self.store.add_run(*key, run)
+            yield key, run
+
+    def fetch(self, wanted: Sequence[tuple[Case, Recipe, int]]) -> list[Run]:
+        """The runs in order, from the store where it has them."""
+        keys = [(cell(case, recipe), seed) for case, recipe, seed in wanted]
+        runs = {
+            (key, seed): run
+            for key, seed in keys
+            for _, run in self.store.runs(key, range(seed, seed + 1))
+            if not run.error
+        }
+        runs |= self.run({key: one for key, one in zip(keys, wanted, strict=True) if key not in runs}.values())
+        return [runs[key] for key in keys]
+
+    def experiment(self, plan: Plan, time_limit: float, about: dict[str, Any]) -> None:
+        """Record the plan first, so that `task=report` can show an experiment that was cut short."""
+        self.store.add_experiment(_record(plan) | about)
+        self.references(plan.cases, time_limit)
+        self.run_plan(plan)
+
+
+def cell(case: Case, recipe: Recipe | None = None) -> Cell:
+    algorithm = recipe.fingerprint[:_KEY_LENGTH] if recipe else ""
+    return Cell(code_fingerprint(), case.fingerprint[:_KEY_LENGTH], case.budget.evaluations, algorithm)
+
+
+def _record(plan: Plan) -> dict[str, Any]:
+    cases = [
+        {"name": case.name, "levels": case.levels, "problem": cell(case).problem, "budget": case.budget.evaluations}
+        | {"size": len(case.problem.subsystems), "measure": dataclasses.asdict(case.problem.measure)}
+        for case in plan.cases
+    ]
+    entrants = [
+        {"name": entrant.name, "levels": entrant.levels, "config": entrant.recipe.config}
+        | {"algorithm": entrant.recipe.fingerprint[:_KEY_LENGTH]}
+        for entrant in plan.entrants
+    ]
+    seeds = [plan.seeds.start, plan.seeds.stop]
+    return {
+        "code": code_fingerprint(),
+        "versions": versions(),
+        "cases": cases,
+        "entrants": entrants,
+        "seeds": seeds,
+        "notes": plan.notes,
+    }

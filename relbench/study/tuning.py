@@ -1,0 +1,161 @@
+"""Tuning with Optuna, by racing: a trial meets the training runs in rounds, and leaves once it is clearly behind.
+
+Trials are sampled and judged in the parent process, and only their runs go to the workers. So a study depends on
+its seed, and not on the number of workers or on where they are.
+"""
+
+import hashlib
+import json
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import optuna
+from optuna.storages import JournalStorage
+from optuna.storages.journal import JournalFileBackend
+from optuna.trial import TrialState
+
+from relbench.errors import InputError
+from relbench.study.jobs import Reference, Run
+from relbench.study.plan import Case
+from relbench.study.recipes import Recipe
+from relbench.study.runner import Runner, cell
+from relbench.study.spaces import Space
+
+JOURNAL = "study.log"
+WORST_GAP = 1e6
+"""The gap of a run that finds nothing feasible. It is finite, so that such trials can be ranked and pruned."""
+FIRST_TRAINING_SEED = 1_000_000
+_FIRST_ROUND = 6
+
+
+def open_journal(folder: Path) -> JournalStorage:
+    """The caller holds the folder's lock, so a leftover journal lock or half a line comes from a command that died."""
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    path = folder / JOURNAL
+    path.with_name(f"{JOURNAL}.lock").unlink(missing_ok=True)
+    if path.exists() and not (content := path.read_bytes()).endswith(b"\n"):
+        with path.open("r+b") as file:
+            file.truncate(content.rfind(b"\n") + 1)
+    lock = optuna.storages.journal.JournalFileOpenLock(str(path))
+    return JournalStorage(JournalFileBackend(str(path), lock))
+
+
+@dataclass
+class _Racer:
+    trial: optuna.Trial
+    recipe: Recipe
+    gaps: list[float]
+    reported: int
+    """How far an interrupted command had raced it."""
+
+
+class Tuner:
+    def __init__(
+        self,
+        runner: Runner,
+        space: Space,
+        cases: Sequence[Case],
+        references: Sequence[Reference],
+        seeds: int,
+        seed: int,
+    ) -> None:
+        for case, reference in zip(cases, references, strict=True):
+            if reference.value is None:
+                raise InputError(f"{case.label}: no feasible design is known, so there is no gap to tune for.")
+        self._runner, self._space, self._seed = runner, space, seed
+        order = np.random.default_rng(0).permutation(len(cases))
+        self._instances = [(cases[i], references[i], FIRST_TRAINING_SEED + s) for s in range(seeds) for i in order]
+        untuned = space.make({})
+        dimensions = {name: dimension.model_dump() for name, dimension in space.dimensions.items()}
+        identity = [[cell(case, untuned) for case in cases], dimensions, seeds, seed]
+        self._storage = open_journal(runner.store.folder)
+        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+            self.study = optuna.create_study(
+                study_name="relbench-" + hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12],
+                storage=self._storage,
+                pruner=optuna.pruners.WilcoxonPruner(p_threshold=0.1, n_startup_steps=_FIRST_ROUND),
+                direction="minimize",
+                load_if_exists=True,
+            )
+
+    def run(self, trials: int, concurrent: int) -> None:
+        """Go on until the study has `trials` finished trials, racing `concurrent` of them side by side."""
+        if not self.study.get_trials(deepcopy=False):
+            self.study.enqueue_trial(self._space.defaults())
+        self._runner.progress.begin("Trials", trials, min(self._finished(), trials))
+        while (finished := self._finished()) < trials:
+            unfinished = self.study.get_trials(deepcopy=False, states=[TrialState.RUNNING])
+            count = min(len(unfinished) or (concurrent if finished else 1), trials - finished)
+            racers = [self._enter(unfinished[i].number if unfinished else finished + i) for i in range(count)]
+            with warnings.catch_warnings(action="ignore"):
+                self._race([racer for racer in racers if racer])
+
+    def winner(self) -> Recipe:
+        if not self.study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
+            raise InputError(f"every trial failed. The first: {self.study.trials[0].user_attrs.get('error')}")
+        return self._space.make(self.study.best_trial.params)
+
+    def _finished(self) -> int:
+        return sum(trial.state.is_finished() for trial in self.study.get_trials(deepcopy=False))
+
+    def _enter(self, number: int) -> _Racer | None:
+        # A sampler of its own for each trial: a resumed study then goes on exactly as an unbroken one.
+        seed = int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0])
+        with warnings.catch_warnings(action="ignore"):
+            self.study.sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
+            known = self.study.get_trials(deepcopy=False)[number : number + 1]
+            if known and known[0].state == TrialState.RUNNING:
+                study_id = self._storage.get_study_id_from_name(self.study.study_name)
+                trial = optuna.Trial(
+                    self.study, self._storage.get_trial_id_from_study_id_trial_number(study_id, number)
+                )
+            else:
+                trial = self.study.ask()
+            parameters = self._space.suggest(trial, only=None if number else self._space.defaults())
+        try:
+            return _Racer(trial, self._space.make(parameters), [], len(known[0].intermediate_values) if known else 0)
+        except InputError as error:
+            return self._fail(trial, str(error))
+
+    def _race(self, racers: list[_Racer]) -> None:
+        for instances in self._rounds():
+            runs = iter(self._runner.fetch([(case, r.recipe, seed) for r in racers for case, _, seed in instances]))
+            racers = [racer for racer in racers if self._goes_on(racer, [next(runs) for _ in instances], instances)]
+
+    def _rounds(self) -> Iterator[list[tuple[Case, Reference, int]]]:
+        done = 0
+        while done < len(self._instances):
+            size = max(_FIRST_ROUND, done // 4 * 2)
+            yield self._instances[done : done + size]
+            done += size
+
+    def _goes_on(self, racer: _Racer, runs: list[Run], instances: list[tuple[Case, Reference, int]]) -> bool:
+        if error := next((run.error for run in runs if run.error), None):
+            self._fail(racer.trial, error)
+            return False
+        for run, (case, reference, _) in zip(runs, instances, strict=True):
+            gap = (
+                WORST_GAP
+                if run.value is None
+                else min(float(case.problem.measure.gap(run.value, reference.value)), WORST_GAP)
+            )
+            racer.gaps.append(0.0 if abs(gap) <= case.problem.measure.hit_tolerance else gap)
+            if len(racer.gaps) > racer.reported:
+                racer.trial.report(racer.gaps[-1], len(racer.gaps) - 1)
+        if len(racer.gaps) == len(self._instances):
+            self.study.tell(racer.trial, float(np.mean(racer.gaps)))
+        elif len(racer.gaps) >= racer.reported and racer.trial.should_prune():
+            self.study.tell(racer.trial, state=TrialState.PRUNED)
+        else:
+            return True
+        self._runner.progress.advance()
+        return False
+
+    def _fail(self, trial: optuna.Trial, reason: str) -> Any:
+        trial.set_user_attr("error", reason)
+        self.study.tell(trial, state=TrialState.FAIL)
+        self._runner.progress.advance()

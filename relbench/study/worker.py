@@ -1,0 +1,156 @@
+"""A process that runs jobs for its parent, so that one that hangs or crashes takes nothing else with it.
+
+Being a fresh interpreter, it works under any multiprocessing start method,
+from a notebook, and inside a Dask worker.
+"""
+
+import contextlib
+import ctypes
+import faulthandler
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from numba.core import event
+
+_RESULT = b"R"
+"""Starts each answer. If time runs out, faulthandler's report, which starts with `Timeout`, comes instead."""
+_ATTEMPTS = 3
+_IDLE_SECONDS = 120
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+class Job(NamedTuple):
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    seconds: float
+
+
+class Failure(NamedTuple):
+    reason: str
+
+
+class Worker:
+    """The parent's handle. It starts the process when needed, and again after a death."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def call(self, job: Job) -> Any:
+        """The job's result, or a `Failure`. A death is tried again, since its cause may lie outside the job."""
+        for _ in range(_ATTEMPTS):
+            if (process := self.start()) is None:
+                return Failure("the command was stopped")
+            assert process.stdin and process.stdout
+            with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+                pickle.dump(pickle.dumps(job), process.stdin)
+                process.stdin.flush()
+                if (mark := process.stdout.read(1)) == _RESULT:
+                    return pickle.load(process.stdout)
+                if mark:
+                    self._stop()
+                    return Failure(f"passed the time limit of {job.seconds:g} s")
+            self._stop()
+        return Failure(f"its worker died {_ATTEMPTS} times (exit status {process.returncode})")
+
+    def start(self) -> subprocess.Popen[bytes] | None:
+        with self._lock:
+            if self._process is None and not self._closed:
+                search_path = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
+                self._process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path, "PYTHONHASHSEED": "0"},
+                    start_new_session=True,
+                )
+            return self._process
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def _stop(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process is not None:
+            with contextlib.suppress(OSError, ValueError), process:
+                process.kill()
+            process.wait()
+
+
+class _Alarm(event.Listener):
+    """Ends the process when a job has had its time, compilation aside. faulthandler's timer needs no GIL."""
+
+    def __init__(self, answers: BinaryIO) -> None:
+        self._answers, self._left, self._since, self._depth = answers, 0.0, 0.0, 0
+
+    def set(self, seconds: float) -> None:
+        self._left, self._since = seconds, time.monotonic()
+        faulthandler.dump_traceback_later(max(seconds, 1e-3), exit=True, file=self._answers)
+
+    def on_start(self, _: Any) -> None:
+        if self._depth == 0:
+            faulthandler.cancel_dump_traceback_later()
+            self._left -= time.monotonic() - self._since
+        self._depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self.set(self._left)
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG works even if a job never lets go of the GIL.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # What a plug-in prints must not reach the answers.
+    pending: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, pending), daemon=True).start()
+    alarm = _Alarm(answers)
+    import relbench.study.jobs  # noqa: F401  Its imports take a while, and the parent is still planning.
+
+    with contextlib.suppress(queue.Empty, BrokenPipeError):
+        while True:
+            job = pickle.loads(pending.get(timeout=_IDLE_SECONDS))
+            alarm.set(job.seconds)
+            with event.install_listener("numba:compiler_lock", alarm):
+                result = _attempt(job)
+            faulthandler.cancel_dump_traceback_later()
+            sys.stdout.flush()
+            answers.write(_RESULT + pickle.dumps(result))
+            answers.flush()
+    os._exit(0)
+
+
+def _listen(requests: BinaryIO, pending: "queue.SimpleQueue[bytes]") -> None:
+    """The pipe closes when the parent ends, however it ends."""
+    try:
+        while True:
+            pending.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+def _attempt(job: Job) -> Any:
+    try:
+        return job.function(*job.arguments)
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(Path(__file__).parents[1])]
+        place = f" ({Path(outside[-1].filename).name}, line {outside[-1].lineno})" if outside else ""
+        return Failure(f"{type(error).__name__}: {str(error)[:300]}{place}")
