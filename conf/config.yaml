@@ -17,6 +17,7 @@ workers: null            # [all cores]
 scheduler: null          # the address of a Dask scheduler
 time_limit: null         # seconds for each exact solve [60]
 alpha: null              # the level of the tests [0.05]
+figures: null            # draw the figures of a report [true]
 explain: null            # write the page that explains a solution [true for solve, false for experiment]
 
 tolerance: null          # solve: stop within this share of the bound [0; 1e-4 above 1,000 subsystems]
@@ -25,6 +26,7 @@ front: null              # solve, front: the resource to trade against reliabili
 trials: null             # tune: the size that the study should reach [50]
 space: null              # tune: a name, a path or a mapping [the algorithm's name]
 holdout: null            # tune: {problems, factors, seeds: 30}
+score: null              # tune: gap (the mean gap) or miss (the share of runs that miss the reference) [gap]
 sampler_seed: null       # tune [0]
 concurrent_trials: null  # tune: trials that race side by side [1]
 

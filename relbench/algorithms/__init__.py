@@ -5,5 +5,14 @@ from relbench.algorithms.recommended import ExchangeAnnealing
 from relbench.algorithms.search import Search
 from relbench.algorithms.uniform import UniformSampling
 from relbench.algorithms.walks import RandomSearch, SimulatedAnnealing
+from relbench.problems.designs import Designs
 
-__all__ = ["ExchangeAnnealing", "GeneticAlgorithm", "RandomSearch", "Search", "SimulatedAnnealing", "UniformSampling"]
+__all__ = [
+    "Designs",
+    "ExchangeAnnealing",
+    "GeneticAlgorithm",
+    "RandomSearch",
+    "Search",
+    "SimulatedAnnealing",
+    "UniformSampling",
+]

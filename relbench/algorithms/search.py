@@ -26,6 +26,7 @@ class Search(Algorithm):
 
     problem: ReliabilityProblem
     random_state: np.random.Generator
+    is_initialized: bool
     designs: Designs
     """The current population, or the current design."""
 

@@ -64,7 +64,10 @@ class Answer:
         if self.status == "infeasible":
             return diagnose(self.problem)
         if self.status == "unknown":
-            return "No design was found, nor a proof that none exists. The limits may be impossible: relax them, or raise time_limit."
+            return (
+                "No design was found, nor a proof that none exists. "
+                "The limits may be impossible: relax them, or raise time_limit."
+            )
         found = f"{measure.name.replace('_', ' ')} {self.text(self.objective)}"
         if measure.is_reliability:
             found += f" (failure probability {-np.expm1(-solution.value):.4g})"
@@ -76,7 +79,10 @@ class Answer:
             return f"The best design found has {found}. It is not proven optimal: it comes from {solution.method}."
         room = formats.gap(1 - solution.bound / solution.value)
         lower = f"lower {'-ln R' if measure.is_reliability else 'it'} by at most {room}"
-        return f"The best design found has {found}. It is not proven optimal, but no design does better than {self.text(self.bound)}, which would {lower}."
+        return (
+            f"The best design found has {found}. It is not proven optimal, "
+            f"but no design does better than {self.text(self.bound)}, which would {lower}."
+        )
 
     @functools.cached_property
     def bill_of_materials(self) -> "pd.DataFrame":
@@ -136,7 +142,7 @@ class Answer:
 
     @functools.cached_property
     def fuzzy_reliability(self) -> "pd.DataFrame":
-        """The design's reliability as a fuzzy number. It falls as any rate rises, so the ends of a cut give its ends."""
+        """The reliability as a fuzzy number. It falls as any rate rises, so the ends of a cut give its ends."""
         problem = self._redundancy()
         rates = {
             row: Trapezoid.of(p.failure_rate) for row, p in enumerate(problem.spec.parts) if p.failure_rate is not None

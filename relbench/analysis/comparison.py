@@ -79,7 +79,7 @@ class Comparison:
             "median": sign * median,
             "mean": objectives.mean() if len(objectives) else None,
             "worst": sign * worst,
-            "std": objectives.std(ddof=1) if len(objectives) > 1 else None,
+            "std": (objectives - objectives[0]).std(ddof=1).round(14) if len(objectives) > 1 else None,
             "iqr": third - first,
             "feasible_rate": feasible.mean(),
             "hit_rate": hits / runs if known else None,

@@ -134,7 +134,7 @@ def _latex_character(character: str) -> str:
     """pdfLaTeX stops at a character that it has no glyph for, so those are spelt as code points."""
     if character in _LATEX or " " <= character <= "~":
         return _LATEX.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
         return rf"\{_LATEX_ACCENTS[marks[0]]}{{{letter}}}"
     return rf"{{\tiny U+{ord(character):04X}}}"

@@ -45,7 +45,7 @@ def write_hypervolumes(
             own = {seed: run for (name, seed), run in sorted(runs.items()) if name == label}
             ratios = {seed: hypervolume_ratio(run.points, exact) for seed, run in own.items()}
             found = [
-                sum(np.isclose(run.points, point, rtol=1e-9, atol=0).all(axis=1).any() for point in exact)
+                int(np.isclose(run.points[:, None], exact, rtol=1e-9, atol=0).all(axis=2).any(axis=0).sum())
                 for run in own.values()
             ]
             records += [
@@ -64,19 +64,22 @@ def write_hypervolumes(
             )
             typical = own[sorted(ratios, key=ratios.__getitem__)[len(ratios) // 2]].points
             figure = lines.curves(
-                {"exact front": exact.T[::-1]},
+                {"exact front": (exact[:, 1], exact[:, 0])},
                 (resource, "failure probability"),
-                marks={"NSGA-II": typical.T[::-1]},
+                marks={"NSGA-II": (typical[:, 1], typical[:, 0])},
                 log="y",
                 steps=True,
-            )  # type: ignore[dict-item]
+            )
             section.items.append(
                 gallery.save(f"front_{position}", figure, f"{label}: the run with the median hypervolume.")
             )
             write_frame(folder / f"front_{file_name(label)}.csv", front)
     columns = ["problem", "seed", "hypervolume_ratio", "exact_points_found", "exact_points", "evaluations", "seconds"]
     write_frame(folder / "hypervolume.csv", pd.DataFrame(records, columns=columns))
-    note = "NSGA-II's hypervolume over that of the front. Both objectives are scaled to the front's range; the reference point is (1.1, 1.1)."
+    note = (
+        "NSGA-II's hypervolume over that of the front. Both objectives are scaled to the front's range; "
+        "the reference point is (1.1, 1.1)."
+    )
     table = TextTable(
         "hypervolume",
         "Hypervolume",

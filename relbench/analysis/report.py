@@ -40,7 +40,7 @@ class Report:
         return pd.read_csv(self.folder / "runs.csv", float_precision="round_trip")
 
 
-def write_report(results: Results, folder: Path, alpha: float) -> Report:
+def write_report(results: Results, folder: Path, alpha: float, figures: bool = True) -> Report:
     comparison = Comparison(results, alpha)
     if not comparison.cases:
         raise InputError(f"output: no run in {folder} is finished yet. Repeat the experiment's command.")
@@ -57,7 +57,8 @@ def write_report(results: Results, folder: Path, alpha: float) -> Report:
     write_exports(results, folder / "exports")
 
     sentences, warnings = verdict.verdict(comparison), verdict.warnings(comparison)
-    with drawing(folder / "figures") as gallery:
+    with drawing(folder / "figures") as opened:
+        gallery = opened if figures else None
         sections = _sections(comparison, summary, effects, gallery)
         if "tuning" in results.record:
             sentences, section = tuning.report_tuning(comparison, folder, gallery)
@@ -78,24 +79,28 @@ def write_report(results: Results, folder: Path, alpha: float) -> Report:
 
 
 def _sections(
-    comparison: Comparison, summary: pd.DataFrame, effects: Effects | None, gallery: Gallery
+    comparison: Comparison, summary: pd.DataFrame, effects: Effects | None, gallery: Gallery | None
 ) -> list[Section]:
     standings, results = comparison.standings, comparison.results
     overview = Section("Overview", [tables.overview_table(comparison)])
     if standings and standings.cases > 1:
-        if len(standings.mean_rank) <= _MOST_RANKED:
+        if gallery and len(standings.mean_rank) <= _MOST_RANKED:
             figure = ranks.critical_difference(standings.mean_rank, comparison.separated())
-            caption = f"Mean ranks over {standings.cases} problems. A bar joins algorithms that the tests across problems cannot tell apart."
+            caption = (
+                f"Mean ranks over {standings.cases} problems. "
+                "A bar joins algorithms that the tests across problems cannot tell apart."
+            )
             overview.items.append(gallery.save("critical_difference", figure, caption))
         overview.items.append(tables.across_table(comparison))
+    progress = Section("Runs", [*_run_figures(comparison, gallery)] if gallery else [])
     each = Section("Each problem", [tables.summary_table(comparison, summary)])
     each.items += [tables.pairwise_table(comparison)] if comparison.duels else []
-    factors = Section("Factors")
-    if effects:
-        picture = gallery.save("effects", ranks.factor_plots(effects), "Main effects, and the largest interactions.")
-        factors.items += [picture, *tables.effects_tables(effects)]
-    designs = Section("Designs", [tables.references_table(results), *_diagrams(results, gallery)])
-    return [overview, Section("Runs", [*_run_figures(comparison, gallery)]), each, factors, designs]
+    factors = Section("Factors", [*tables.effects_tables(effects)] if effects else [])
+    if effects and gallery:
+        caption = "Main effects, and the largest interactions."
+        factors.items.insert(0, gallery.save("effects", ranks.factor_plots(effects), caption))
+    designs = Section("Designs", [tables.references_table(results), *(_diagrams(results, gallery) if gallery else [])])
+    return [overview, progress, each, factors, designs]
 
 
 def _run_figures(comparison: Comparison, gallery: Gallery) -> list[Picture]:
@@ -112,7 +117,10 @@ def _run_figures(comparison: Comparison, gallery: Gallery) -> list[Picture]:
     )
     groups, pictures = runs.group_cases(cases), []
     if traced := [entry for entry in entries if entry.key]:
-        caption = "The gap of the best feasible design so far: median and quartiles. A line starts once half of its runs are feasible."
+        caption = (
+            "The gap of the best feasible design so far: median and quartiles. "
+            "A line starts once half of its runs are feasible."
+        )
         pictures.append(gallery.save("convergence", runs.convergence(groups, traced), caption + whom))
         caption = "The share of runs that have reached the reference."
         pictures.append(gallery.save("run_lengths", runs.run_lengths(groups, traced), caption + whom))

@@ -137,7 +137,8 @@ class _Reader:
             if impossible.any():
                 values[impossible] = np.inf
                 self.results.notes.append(
-                    f"{entry.name} claims more than is possible on {case.label} in {impossible.sum()} of {len(rows)} runs. "
+                    f"{entry.name} claims more than is possible on {case.label} "
+                    f"in {impossible.sum()} of {len(rows)} runs. "
                     "They count as infeasible."
                 )
         evaluations, seconds = np.array([(row.evaluations, row.seconds) for row in rows]).T

@@ -30,9 +30,9 @@ def mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
     if min(a.min(), b.min()) == max(a.max(), b.max()):
         return 1.0, 0.5
     result = stats.mannwhitneyu(a, b, alternative="two-sided")
-    return min(max(float(result.pvalue), least_p_value(len(a), len(b))), 1.0), 1 - float(result.statistic) / (
-        len(a) * len(b)
-    )
+    return min(max(float(result.pvalue), least_p_value(len(a), len(b))), 1.0), (
+        len(a) * len(b) - float(result.statistic)
+    ) / (len(a) * len(b))
 
 
 def least_p_value(size_a: int, size_b: int) -> float:
@@ -43,7 +43,13 @@ def wilcoxon(differences: Floats) -> float:
     """The two-sided signed-rank p-value. Zeros carry no sign and are left out."""
     signed = np.round(differences, 12)
     signed = signed[signed != 0]
-    return max(float(stats.wilcoxon(signed).pvalue), 2.0 ** (1 - min(len(signed), 1000))) if len(signed) > 1 else 1.0
+    if len(signed) < 2:
+        return 1.0
+    if len(signed) > 13:
+        return max(float(stats.wilcoxon(signed).pvalue), 2.0 ** (1 - min(len(signed), 1000)))
+    # What scipy.stats.wilcoxon does for so few, but a hundred times faster when there are ties.
+    ranks = np.sign(signed) * stats.rankdata(np.abs(signed))
+    return float(stats.permutation_test((ranks,), np.sum, permutation_type="samples", vectorized=True).pvalue)
 
 
 def friedman(ranks: Floats) -> float:

@@ -80,7 +80,10 @@ def pairwise_table(comparison: Comparison) -> TextTable:
         ]
         for d in comparison.duels
     ]
-    note = "Two-sided Mann-Whitney tests, with Holm's correction within each problem. A12 is the chance that a run of A beats one of B."
+    note = (
+        "Two-sided Mann-Whitney tests, with Holm's correction within each problem. "
+        "A12 is the chance that a run of A beats one of B."
+    )
     return TextTable(
         "pairwise", "Pairs on each problem", ["Problem", "A", "B", "A12", "p", "p (Holm)", "Better"], rows, 3, note
     )
@@ -108,7 +111,8 @@ def across_table(comparison: Comparison) -> TextTable:
         for row in across_frame(comparison).itertuples()
     ]
     note = (
-        f"Friedman's test over {comparison.standings.cases} problems: p = {formats.p_value(comparison.standings.friedman_p)}. "
+        f"Friedman's test over {comparison.standings.cases} problems: "
+        f"p = {formats.p_value(comparison.standings.friedman_p)}. "
         "A win is a significant one on a single problem. The p-values are Wilcoxon's, on each problem's A12."
     )
     return TextTable(

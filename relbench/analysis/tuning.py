@@ -24,7 +24,7 @@ from relbench.study.tuning import JOURNAL, WORST_GAP, open_journal
 _ROLES = {"training": "the training problems with fresh seeds", "held_out": "the held-out problems"}
 
 
-def report_tuning(comparison: Comparison, folder: Path, gallery: Gallery) -> tuple[list[str], Section]:
+def report_tuning(comparison: Comparison, folder: Path, gallery: Gallery | None) -> tuple[list[str], Section]:
     about = comparison.results.record["tuning"]
     holdout = holdout_frame(comparison, about["training_cases"])
     write_frame(folder / "holdout.csv", holdout)
@@ -54,18 +54,18 @@ def report_tuning(comparison: Comparison, folder: Path, gallery: Gallery) -> tup
         ]
         section.items += [
             TextTable("settings", "Settings", ["Parameter", "Default", "Tuned"], settings),
-            *_figures(study, gallery),
+            *(_figures(study, gallery) if gallery else []),
         ]
     return sentences, section
 
 
 def holdout_frame(comparison: Comparison, training_cases: int) -> pd.DataFrame:
-    """A row for each problem, then one called `all` for each role, whose test is stratified by problem."""
+    """A row called `all` for each role, whose test is stratified by problem, then a row for each problem."""
     default, tuned = comparison.results.entries[:2]
     roles = {case: "training" if i < training_cases else "held_out" for i, case in enumerate(comparison.results.cases)}
     cases = [case for case in comparison.cases if default in case.samples and tuned in case.samples]
-    groups = [(case.label, roles[case], [case]) for case in cases]
-    groups += [("all", role, own) for role in _ROLES if (own := [case for case in cases if roles[case] == role])]
+    pooled = [("all", role, own) for role in _ROLES if (own := [case for case in cases if roles[case] == role])]
+    groups = pooled + [(case.label, roles[case], [case]) for case in cases]
     rows = []
     for label, role, own in groups:
         p_value, a12 = statistics.stratified(
@@ -80,7 +80,7 @@ def holdout_frame(comparison: Comparison, training_cases: int) -> pd.DataFrame:
             row |= {f"{name}_{key}": value for key, value in _outcome(own, entry).items()}
         rows.append(row | {"a12": a12, "p_value": p_value})
     frame = pd.DataFrame(rows)
-    for family in (frame.index[: len(cases)], frame.index[len(cases) :]):
+    for family in (frame.index[: len(pooled)], frame.index[len(pooled) :]):
         frame.loc[family, "p_holm"] = statistics.holm(frame.loc[family, "p_value"].to_numpy())
     frame["verdict"] = np.where(
         frame["p_holm"] > comparison.alpha, "no difference shown", np.where(frame["a12"] > 0.5, "better", "worse")
@@ -89,7 +89,7 @@ def holdout_frame(comparison: Comparison, training_cases: int) -> pd.DataFrame:
 
 
 def trials_frame(study: optuna.Study) -> pd.DataFrame:
-    """A pruned trial has no score; `mean_gap` is over the runs that it got to."""
+    """A pruned trial has no score; `partial_score` is over the runs that it got to."""
     rows = [
         {
             "trial": trial.number,
@@ -97,7 +97,7 @@ def trials_frame(study: optuna.Study) -> pd.DataFrame:
             "score": trial.value,
             "runs": len(trial.intermediate_values),
         }
-        | {"mean_gap": _mean_gap(trial), "error": trial.user_attrs.get("error"), **trial.params}
+        | {"partial_score": _mean_score(trial), "error": trial.user_attrs.get("error"), **trial.params}
         for trial in study.trials
     ]
     return pd.DataFrame(rows, dtype=object)
@@ -121,13 +121,13 @@ def _sentence(row: Any, alpha: float) -> str:
     )
 
 
-def _mean_gap(trial: FrozenTrial) -> float | None:
+def _mean_score(trial: FrozenTrial) -> float | None:
     return float(np.mean(list(trial.intermediate_values.values()))) if trial.intermediate_values else None
 
 
 def _figures(study: optuna.Study, gallery: Gallery) -> list[Picture]:
     scored = [trial for trial in study.trials if trial.state in (TrialState.COMPLETE, TrialState.PRUNED)]
-    gaps = np.array([_mean_gap(trial) for trial in scored], dtype=float)
+    gaps = np.array([_mean_score(trial) for trial in scored], dtype=float)
     usual = gaps[(gaps > 0) & (gaps < WORST_GAP / 1e3)]
     percent = 100 * np.clip(gaps, usual.min() / 2, usual.max() * 2) if len(usual) else np.where(gaps > 0, 100.0, 1e-3)
     numbers, complete = (
@@ -141,8 +141,11 @@ def _figures(study: optuna.Study, gallery: Gallery) -> list[Picture]:
         )
     }
     marks = {"complete": (numbers[complete], percent[complete]), "pruned": (numbers[~complete], percent[~complete])}
-    history = lines.curves(best, ("trial", "mean gap (%)"), marks=marks, log="y", steps=True)
-    caption = "Each trial's mean gap on the training runs that it got to. Trial 0 has the defaults. Zeros and infeasible runs are drawn at the edges."
+    history = lines.curves(best, ("trial", "score (%)"), marks=marks, log="y", steps=True)
+    caption = (
+        "Each trial's mean score on the training runs that it got to. Trial 0 has the defaults. "
+        "Zeros and infeasible runs are drawn at the edges."
+    )
     pictures = [gallery.save("tuning_history", history, caption)]
     if len(scored) < 4 or np.ptp(percent) == 0:
         return pictures
@@ -156,7 +159,7 @@ def _figures(study: optuna.Study, gallery: Gallery) -> list[Picture]:
     )
     ranges = {name: d for trial in scored for name, d in trial.distributions.items() if hasattr(d, "low")}
     if pairs := list(itertools.combinations([name for name in importance if name in ranges][:3], 2)):
-        caption = "The mean gap over the most important numeric parameters, smoothed between the trials (dots)."
+        caption = "The score over the most important numeric parameters, smoothed between the trials (dots)."
         pictures.append(gallery.save("tuning_contours", _contours(scored, percent, pairs, ranges), caption))
     return pictures
 
@@ -178,7 +181,7 @@ def _contours(
 ) -> Figure:
     figure, axes = panels(len(pairs), width=3.6, height=3.1)
     grid = np.linspace(0, 1, 40)
-    levels = np.linspace(*np.log10([percent.min(), percent.max()]), 13)
+    levels = np.linspace(np.log10(percent.min()), np.log10(percent.max()), 13)
     for ax, pair in zip(axes, pairs, strict=True):
         rows = [i for i, trial in enumerate(trials) if set(pair) <= set(trial.params)]
         points = np.array([[trials[i].params[name] for name in pair] for i in rows], dtype=float).reshape(-1, 2)
@@ -196,6 +199,6 @@ def _contours(
             if ranges[name].log:
                 ax.set(**{f"{axis.axis_name}scale": "log"})
                 plain_log_ticks(axis)
-    bar = figure.colorbar(image, ax=axes, label="mean gap (%)", ticks=levels[::3])
+    bar = figure.colorbar(image, ax=axes, label="score (%)", ticks=levels[::3])
     bar.set_ticklabels([f"{10**level:.2g}" for level in levels[::3]])
     return figure

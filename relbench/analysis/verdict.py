@@ -88,8 +88,11 @@ def _on_case(comparison: Comparison, case: Case) -> str:
         closest = min(beaten, key=lambda duel: _chance(duel, leader))
         names = formats.listing([_other(duel, leader).label for duel in beaten])
         finding = (
-            f"{leader.label} is better than {names} (p ≤ {formats.p_value(max(d.p_overall for d in beaten))}): one of its "
-            f"runs beats one of {_other(closest, leader).label} with a chance of {formats.percent(_chance(closest, leader))}."
+            f"{leader.label} is better than {names} (p ≤ {formats.p_value(max(d.p_overall for d in beaten))}): "
+            "one of its "
+        )(
+            f"runs beats one of {_other(closest, leader).label} with a chance "
+            f"of {formats.percent(_chance(closest, leader))}."
         )
         finding += f" It cannot be told apart from {formats.listing(level)}." if level else ""
     else:
@@ -117,7 +120,10 @@ def _across(comparison: Comparison) -> list[str]:
     if not separated:
         return [f"Across {standings.cases} problems no algorithm is shown to be better than another ({friedman})."]
     told = [
-        f"Across {standings.cases} problems {leader.label} ranks first, with a mean rank of {rank:.2f} among {len(order)} ({friedman})."
+        (
+            f"Across {standings.cases} problems {leader.label} ranks first, "
+            f"with a mean rank of {rank:.2f} among {len(order)} ({friedman})."
+        )
     ]
     for entry in order[:4]:
         if beaten := [other.label for other in order if (entry, other) in separated]:
@@ -132,7 +138,8 @@ def _across(comparison: Comparison) -> list[str]:
         [case.hits(case.samples[leader].values) for case in comparison.cases if leader in case.samples]
     )
     told.append(
-        f"A run of {leader.label} beats one of {order[1].label} with a mean chance of {formats.percent(chance)}, and it reached "
+        f"A run of {leader.label} beats one of {order[1].label} with a mean "
+        f"chance of {formats.percent(chance)}, and it reached "
         f"the reference in {hits.sum():,} of {len(hits):,} runs."
     )
     told.append(

@@ -14,7 +14,8 @@ from relbench.files.writing import file_name
 from relbench.study.progress import Progress
 from relbench.validation import describe
 
-Parameters, Result = ParamSpec("Parameters"), TypeVar("Result")
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
 
 def _as_list(given: Any) -> Any:

@@ -8,7 +8,6 @@ from relbench.errors import InputError
 from relbench.exact import solve as exact
 from relbench.exact.diagnosis import diagnose
 from relbench.exact.questions import trace_front
-from relbench.problems.base import ReliabilityProblem
 from relbench.problems.loading import load_problem
 from relbench.problems.tradeoff import TradeOffProblem
 
@@ -32,7 +31,7 @@ def solve(
     `problem`, `overrides` and `keys` are as for `load_problem`, so `solve(parts, limits={"cost": 100})` takes a
     DataFrame. With a `tolerance`, stop once the design is proven within that share of the best.
     """
-    loaded = _loaded(problem, overrides, keys)
+    loaded = load_problem(problem, overrides, **keys)
     solution = exact.solve(loaded, time_limit, tolerance)
     return Answer(loaded, solution, min(time_limit - solution.seconds, _MOST_SECONDS_EXPLAINING))
 
@@ -49,14 +48,8 @@ def front(
     """The most reliable design for each amount of `resource`, up to its limit and within the other limits."""
     from relbench.analysis.fronts import front_frame
 
-    loaded = _loaded(problem, overrides, keys)
+    loaded = load_problem(problem, overrides, **keys)
     traced = trace_front(TradeOffProblem(loaded, resource), time_limit)
     if not traced.points:
         raise InputError(diagnose(loaded) if traced.exact else "No design was found in time. Raise time_limit.")
     return front_frame(loaded, traced)
-
-
-def _loaded(problem: Any, overrides: Mapping[str, Any] | None, keys: dict[str, Any]) -> ReliabilityProblem:
-    if not isinstance(problem, ReliabilityProblem):
-        return load_problem(problem, overrides, **keys)
-    return load_problem(problem.spec.model_dump(exclude_none=True), overrides, **keys) if overrides or keys else problem

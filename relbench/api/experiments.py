@@ -54,6 +54,7 @@ def run_experiment(
     time_limit: Seconds = DEFAULT_TIME_LIMIT,
     alpha: Alpha = DEFAULT_ALPHA,
     explain: bool = False,
+    figures: bool = True,
     context: Context = Context(),
 ) -> Report:
     """Run every algorithm on every problem, at every factor level and seed, and write the report.
@@ -65,14 +66,20 @@ def run_experiment(
     plan = Plan(cases, planner.entrants(factors), range(seeds))
     name = name or "_".join(list(dict.fromkeys(case.name for case in cases))[:3])
     folder = output_folder(output, name)
-    config = {"problems": problems, "algorithms": algorithms, "seeds": seeds, "budget": budget, "factors": factors}
+    config: Settings = {
+        "problems": problems,
+        "algorithms": algorithms,
+        "seeds": seeds,
+        "budget": budget,
+        "factors": factors,
+    }
     config |= {"time_limit": time_limit, "alpha": alpha, **planner.overrides}
     with running(folder, workers, scheduler, context) as runner:
         runner.experiment(plan, time_limit, about(name, config, folder, context))
         runner.pool.close()
         if explain:
             _explain_each(cases, folder / "solutions", time_limit, context)
-        return finish(read_results(runner.store), folder, alpha)
+        return finish(read_results(runner.store), folder, alpha, figures)
 
 
 @checked
@@ -82,6 +89,7 @@ def report(
     rivals: Annotated[Sequence[Folder], OneOrMany] = (),
     sense: Literal["max", "min"] | None = None,
     alpha: Alpha | None = None,
+    figures: bool = True,
     context: Context = Context(),
 ) -> Report:
     """Rebuild the report from the store without running anything. `rivals` are tables of runs made elsewhere.
@@ -106,7 +114,7 @@ def report(
             results.record["command"] += (
                 f"\n{context.command or f'relbench.report({str(folder)!r}, rivals={list(map(str, tables))})'}"
             )
-        return finish(results, folder, alpha or results.record.get("config", {}).get("alpha", DEFAULT_ALPHA))
+        return finish(results, folder, alpha or results.record.get("config", {}).get("alpha", DEFAULT_ALPHA), figures)
 
 
 @contextlib.contextmanager
@@ -115,11 +123,11 @@ def running(folder: Path, workers: int | None, scheduler: str | None, context: C
         yield Runner(store, pool, context.progress)
 
 
-def finish(results: Results, folder: Path, alpha: float) -> Report:
+def finish(results: Results, folder: Path, alpha: float, figures: bool) -> Report:
     from relbench.analysis.report import write_report
 
     with superseding(folder, "report"):
-        return write_report(results, folder, alpha)
+        return write_report(results, folder, alpha, figures)
 
 
 def about(name: str, config: Settings, folder: Path, context: Context) -> Settings:
@@ -133,6 +141,7 @@ def about(name: str, config: Settings, folder: Path, context: Context) -> Settin
 
 
 def _plain(value: Any) -> Any:
+    value = getattr(value, "spec", value)
     if hasattr(value, "model_dump"):
         value = value.model_dump(exclude_none=True)
     if isinstance(value, Mapping):

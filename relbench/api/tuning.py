@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -52,6 +52,7 @@ def tune(
     overrides: Settings | None = None,
     factors: Settings | None = None,
     holdout: Holdout = Holdout(),
+    score: Literal["gap", "miss"] = "gap",
     sampler_seed: Annotated[int, Field(ge=0)] = 0,
     concurrent_trials: Count = 1,
     name: str | None = None,
@@ -60,6 +61,7 @@ def tune(
     scheduler: str | None = None,
     time_limit: Seconds = DEFAULT_TIME_LIMIT,
     alpha: Alpha = DEFAULT_ALPHA,
+    figures: bool = True,
     context: Context = Context(),
 ) -> Report:
     """Tune until the study in the output folder has `trials` trials, write best.yaml, and test it.
@@ -89,22 +91,21 @@ def tune(
         "space": space,
         "seeds": seeds,
     }
-    config |= {"budget": budget, "factors": factors, "holdout": holdout, "sampler_seed": sampler_seed}
+    config |= {"budget": budget, "factors": factors, "holdout": holdout, "score": score, "sampler_seed": sampler_seed}
     config |= {"concurrent_trials": concurrent_trials, "time_limit": time_limit, "alpha": alpha, **planner.overrides}
     with running(folder, workers, scheduler, context) as runner:
-        tuner = Tuner(runner, searched, training, runner.references(training, time_limit), seeds, sampler_seed)
+        tuner = Tuner(runner, searched, training, runner.references(training, time_limit), seeds, sampler_seed, score)
         tuner.run(trials, concurrent_trials)
         winner, best = tuner.winner(), tuner.study.best_trial
         portable = with_targets(winner.config, lambda target: _relative(target, folder))
         write_text(
-            folder / "best.yaml",
-            f"# Trial {best.number}: a mean gap of {best.value:.4g} in training\n{to_yaml(portable)}",
+            folder / "best.yaml", f"# Trial {best.number}: a score of {best.value:.4g} in training\n{to_yaml(portable)}"
         )
         plan = Plan(training + held_out, [untuned[0], Entrant(f"{label}_tuned", {}, winner)], range(holdout.seeds))
         study = {"study": tuner.study.study_name, "best_trial": best.number, "training_cases": len(training)}
         runner.experiment(plan, time_limit, about(name, config, folder, context) | {"tuning": study})
         runner.pool.close()
-        return finish(read_results(runner.store), folder, alpha)
+        return finish(read_results(runner.store), folder, alpha, figures)
 
 
 def _relative(target: str, folder: Path) -> str:

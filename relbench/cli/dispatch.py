@@ -11,6 +11,7 @@ from hydra.types import RunMode
 from omegaconf import OmegaConf
 
 from relbench.cli import tasks
+from relbench.cli.calls import Call
 from relbench.cli.translation import ALIASES, Translation, decode_key, setting_keys
 from relbench.errors import InputError, UnknownKeyError, unknown
 from relbench.files.documents import read_document
@@ -29,7 +30,8 @@ def dispatch(config: Any, translation: Translation, command: str) -> int:
         accepted.add("algorithms")
     if name == "report" and translation.experiment:
         given = {key: value for key, value in given.items() if key in accepted | set(_HARMLESS_ANYWHERE)}
-    arguments, overrides = {}, {}
+    arguments: dict[str, Any] = {}
+    overrides: dict[str, Any] = {}
     for key, value in [*given.items(), *typed.items()]:
         if key == "overrides" and isinstance(value, dict):
             overrides |= value
@@ -44,7 +46,7 @@ def dispatch(config: Any, translation: Translation, command: str) -> int:
     arguments |= {"overrides": overrides} if overrides else {}
     arguments |= _destination(given, accepted, translation)
     try:
-        return task.run(arguments, tasks.Call(tuple(translation.folders), command))
+        return task.run(arguments, Call(tuple(translation.folders), command))
     except UnknownKeyError as error:
         raise UnknownKeyError(
             error.key, [*error.known, *accepted, *ALIASES, "task", "experiment"], error.where

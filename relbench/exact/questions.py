@@ -10,6 +10,7 @@ from relbench.exact.solution import Solution
 from relbench.exact.solve import solve
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
 from relbench.problems.tradeoff import TradeOffProblem
+from relbench.reliability.blocks import CERTAIN_FAILURE
 
 _SAMPLED_BUDGETS = 25
 _INCREASES = (0.01, 0.05, 0.10)
@@ -41,7 +42,7 @@ def trace_front(tradeoff: TradeOffProblem, time_limit: float) -> Front:
             if solution.x is None:
                 break
             used = float(problem.use(solution.x)[index])
-            while points and points[-1][1].value >= solution.value * (1 - 1e-13):
+            while points and points[-1][1].value >= min(solution.value, CERTAIN_FAILURE) * (1 - 1e-13):
                 points.pop()
             points.append((used, solution))
             if not step and stopwatch.seconds > 0.7 * time_limit:

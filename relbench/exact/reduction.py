@@ -32,7 +32,7 @@ def reduce_network(
     modules = dict(modules)
     root, merged = diagram.root, True
     while merged and not stopwatch.expired:
-        merged, touched = False, set()
+        merged, touched = False, set[int]()
         for a, b, parallel in _likely_pairs(flatten(diagram, root), len(diagram.order)):
             if {a, b} & touched or stopwatch.expired or not _is_module(diagram, root, a, b, parallel):
                 continue

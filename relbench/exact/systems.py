@@ -10,6 +10,7 @@ from relbench.algorithms.local_solver import solve_reals
 from relbench.compiled import Stopwatch
 from relbench.exact import network
 from relbench.exact.benders import close_by_cuts
+from relbench.exact.cuts import series_of_cuts
 from relbench.exact.heuristic import search
 from relbench.exact.series import solve_series
 from relbench.exact.solution import CLOSED_WITH_REALS, Pick, Solution
@@ -49,10 +50,23 @@ def _solve_table(problem: SystemProblem, options: Options, stopwatch: Stopwatch,
     searched = functools.cache(lambda: search(problem, stopwatch, evaluations, share=0.5))
     if problem.minimised >= 0 and problem.diagram and len(problem.subsystems) > 10:
         searched()
-    pick = _pick(problem, options, stopwatch, tolerance, lambda: searched().value)
+    may_cut = problem.diagram is not None and problem.minimised < 0
+    pick = _pick(problem, options, stopwatch.part(0.85 if may_cut else 1), tolerance, lambda: searched().value)
     x = None if pick.choice is None else problem.assemble(options.settings[pick.choice])
     solution = Solution(x, pick.value, pick.bound, pick.method)
-    return solution.or_better(searched()) if searched.cache_info().currsize else solution
+    if searched.cache_info().currsize:
+        solution = solution.or_better(searched())
+    if (
+        problem.diagram
+        and may_cut
+        and solution.bound < solution.value * (1 - tolerance - 1e-9)
+        and not stopwatch.expired
+    ):
+        cut = network.most_reliable(
+            series_of_cuts(problem.diagram), options, problem.column_limits()[1:], stopwatch, 0.01
+        )
+        solution = replace(solution, bound=max(solution.bound, cut.bound))
+    return solution
 
 
 def _solve_incomplete(problem: SystemProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:

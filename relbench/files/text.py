@@ -33,6 +33,8 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, st
     guessed = None
     encoding = encoding or _marked_encoding(raw)
     if encoding is None:
+        if b"\0" in raw.rstrip(b"\0"):
+            raise InputError(f"{path}: not a text file. Save it as CSV or xlsx.")
         try:
             raw.decode(encoding := "utf-8")
         except UnicodeDecodeError:
@@ -43,10 +45,7 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, st
         raise InputError(f"{path}: unknown encoding '{encoding}'.") from None
     except UnicodeError:
         raise InputError(f"{path}: not valid {encoding} text. Save it as UTF-8.") from None
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise InputError(f"{path}: not a text file. Save it as CSV or xlsx.")
-    return text, guessed
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), guessed
 
 
 def _marked_encoding(raw: bytes) -> str | None:

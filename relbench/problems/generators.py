@@ -1,5 +1,6 @@
 """Seeded random instances. A problem file asks for one with its `generate` key."""
 
+import itertools
 import math
 from typing import Annotated, Any, Literal
 
@@ -81,7 +82,7 @@ def _layers(size: int, rng: np.random.Generator) -> list[list[Any]]:
         linked |= {(i, j) for i, j in np.ndindex(len(tails), len(heads)) if rng.random() < 0.15}
         edges += [[tails[i], heads[j]] for i, j in sorted(linked)]
         if tails not in (layers[0], layers[1], layers[-1]):
-            for a, b in zip(tails, tails[1:], strict=False):
+            for a, b in itertools.pairwise(tails):
                 edges += [[a, b], [b, a]] if rng.random() < 0.6 else []
     return edges
 

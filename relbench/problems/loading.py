@@ -26,11 +26,13 @@ _LOADER_KEYS = ("generate", "table")
 
 
 def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
-    """Load a shipped problem by name, a problem file, a table of parts (a path or a DataFrame), or a mapping.
+    """Load a shipped name, a problem file, a table of parts (a path or a DataFrame), a mapping or a problem.
 
     `overrides` and `keys` replace keys of the problem file; mappings merge, and `limits.cost` reaches inside one.
     """
     settings = flatten({**(overrides or {}), **keys})
+    if isinstance(source, ReliabilityProblem):
+        return load_problem(source.spec.model_dump(exclude_none=True), settings) if settings else source
     if isinstance(source, Mapping):
         return _load(dict(source), settings, "the problem", Path())
     if not isinstance(source, str | os.PathLike):

@@ -8,7 +8,7 @@ from relbench.errors import InputError
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested mappings as dotted keys. A mapping that names a `_target_` is one value."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         if isinstance(value, Mapping) and value and "_target_" not in value:
             flat |= flatten(value, f"{prefix}{key}.")

@@ -68,14 +68,17 @@ def run_search(content: str, recipe: Recipe, evaluations: int, seed: int) -> Run
 def find_reference(content: str, time_limit: float) -> Reference:
     problem = cached_problem(content)
     solution = solve(problem, time_limit)
-    if solution.status == "optimal":
-        value, kind = solution.value, "optimal"
-    elif 0 < solution.bound < np.inf and not (solution.searched_well and solution.x is not None):
-        value, kind = solution.bound, "bound"
-    else:
-        value, kind = (solution.value, "best_known") if solution.x is not None else (None, None)
-    found = (None, None) if solution.x is None else (json.dumps(problem.design(solution.x)), solution.value)
-    return Reference(value, kind, solution.status, *found, solution.method, time_limit)
+    reference = Reference(status=solution.status, method=solution.method, time_limit=time_limit)
+    if solution.x is not None:
+        design, kind = (
+            json.dumps(problem.design(solution.x)),
+            "optimal" if solution.status == "optimal" else "best_known",
+        )
+        reference = reference._replace(value=solution.value, kind=kind, design=design, design_value=solution.value)
+    is_yardstick = solution.status == "optimal" or (solution.x is not None and solution.searched_well)
+    if not is_yardstick and 0 < solution.bound < np.inf:
+        return reference._replace(value=solution.bound, kind="bound")
+    return reference
 
 
 @functools.lru_cache(maxsize=4)

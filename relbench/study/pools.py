@@ -15,6 +15,7 @@ from relbench.study.worker import Failure, Job, Worker
 
 Key = TypeVar("Key")
 
+_CONNECT_SECONDS = 15
 _WORKERS: dict[tuple[str, int], Worker] = {}
 """This process's workers, by pool and by the thread that drives each."""
 
@@ -48,7 +49,7 @@ class Pool:
     def map(self, jobs: Iterable[tuple[Key, Job]]) -> Iterator[tuple[Key, Any]]:
         """Each job's result or `Failure`, as soon as it is done."""
         done: queue.SimpleQueue[tuple[Key, Any]] = queue.SimpleQueue()
-        waiting, out = iter(jobs), {}
+        waiting, out = iter(jobs), dict[Key, Any]()
         while True:
             for key, job in itertools.islice(waiting, max(self._window() - len(out), 0)):
                 future = out[key] = self._submit(job)
@@ -97,7 +98,7 @@ class ClusterPool(Pool):
                 'scheduler: Dask is not installed. In the checkout, run: pip install ".[cluster]"'
             ) from None
         try:
-            self._client = Client(address, timeout=15, set_as_default=False)
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler: cannot reach {address} ({error}).") from None
         self._address, self._calls, self._threads = address, 0, 0

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import optuna
-from pydantic import ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
@@ -25,7 +25,7 @@ class Dimension(Schema):
     high: int | float | None = None
     log: bool = False
     choices: list[Choice] | None = None
-    when: dict[str, Choice | list[Choice]] = {}
+    when: dict[str, Choice | list[Choice]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _holds_something(self) -> Self:
@@ -67,17 +67,15 @@ class Space:
 
     def defaults(self) -> dict[str, Any]:
         """The algorithm's own settings, as far as they lie in the space."""
-        untuned, found = self.make({}), {}
+        untuned = self.make({})
+        found: dict[str, Any] = {}
         for name, dimension in self.dimensions.items():
-            if not dimension.applies(found):
-                continue
-            if dimension.choices:
-                same = [
-                    choice for choice in dimension.choices if self.make(found | {name: choice}).config == untuned.config
-                ]
-                found |= {name: same[0]} if same else {}
-            elif isinstance(value := _setting(untuned, name), int | float) and dimension.low <= value <= dimension.high:  # type: ignore[operator]
-                found[name] = value
+            if dimension.applies(found):
+                value = _setting(untuned, name)
+                inside = isinstance(value, int | float) and (dimension.low or 0) <= value <= (dimension.high or 0)
+                for candidate in dimension.choices or [value] * inside:
+                    if self.make(found | {name: candidate}).config == untuned.config:
+                        found[name] = candidate
         return found
 
     def suggest(self, trial: optuna.Trial, only: Mapping[str, Any] | None = None) -> dict[str, Any]:
@@ -106,13 +104,14 @@ class Space:
 
     def _context(self, dimension: Dimension) -> dict[str, Any]:
         """One setting of the earlier parameters under which the dimension exists."""
-        context = {}
+        context: dict[str, Any] = {}
         for key, values in dimension.conditions().items():
             if key not in self.dimensions:
                 raise InputError(f"when: {unknown('earlier parameter', key, self.dimensions)}")
             choices = self.dimensions[key].choices or []
-            if strangers := [value for value in values if value not in choices] or ([None] if not values else []):
-                raise InputError(f"when: {unknown(f'choice of {key}', strangers[0], map(str, choices))}")
+            if not values or not set(values) <= set(choices):
+                stranger = next((value for value in values if value not in choices), values)
+                raise InputError(f"when: {unknown(f'choice of {key}', stranger, map(str, choices))}")
             context |= self._context(self.dimensions[key]) | {key: values[0]}
         return context
 

@@ -29,7 +29,8 @@ JOURNAL = "study.log"
 WORST_GAP = 1e6
 """The gap of a run that finds nothing feasible. It is finite, so that such trials can be ranked and pruned."""
 FIRST_TRAINING_SEED = 1_000_000
-_FIRST_ROUND = 6
+_FIRST_ROUND, _LATER_ROUND = 6, 8
+"""SciPy's Wilcoxon test takes up to a second on 10 to 13 tied pairs, so no round ends there."""
 
 
 def open_journal(folder: Path) -> JournalStorage:
@@ -48,7 +49,7 @@ def open_journal(folder: Path) -> JournalStorage:
 class _Racer:
     trial: optuna.Trial
     recipe: Recipe
-    gaps: list[float]
+    scores: list[float]
     reported: int
     """How far an interrupted command had raced it."""
 
@@ -62,16 +63,17 @@ class Tuner:
         references: Sequence[Reference],
         seeds: int,
         seed: int,
+        score: str,
     ) -> None:
         for case, reference in zip(cases, references, strict=True):
             if reference.value is None:
                 raise InputError(f"{case.label}: no feasible design is known, so there is no gap to tune for.")
-        self._runner, self._space, self._seed = runner, space, seed
+        self._runner, self._space, self._seed, self._score = runner, space, seed, score
         order = np.random.default_rng(0).permutation(len(cases))
         self._instances = [(cases[i], references[i], FIRST_TRAINING_SEED + s) for s in range(seeds) for i in order]
         untuned = space.make({})
         dimensions = {name: dimension.model_dump() for name, dimension in space.dimensions.items()}
-        identity = [[cell(case, untuned) for case in cases], dimensions, seeds, seed]
+        identity = [[cell(case, untuned) for case in cases], dimensions, seeds, seed, score]
         self._storage = open_journal(runner.store.folder)
         with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
             self.study = optuna.create_study(
@@ -129,7 +131,7 @@ class Tuner:
     def _rounds(self) -> Iterator[list[tuple[Case, Reference, int]]]:
         done = 0
         while done < len(self._instances):
-            size = max(_FIRST_ROUND, done // 4 * 2)
+            size = max(_LATER_ROUND, done // 4 * 2) if done else _FIRST_ROUND
             yield self._instances[done : done + size]
             done += size
 
@@ -138,22 +140,24 @@ class Tuner:
             self._fail(racer.trial, error)
             return False
         for run, (case, reference, _) in zip(runs, instances, strict=True):
-            gap = (
-                WORST_GAP
-                if run.value is None
-                else min(float(case.problem.measure.gap(run.value, reference.value)), WORST_GAP)
-            )
-            racer.gaps.append(0.0 if abs(gap) <= case.problem.measure.hit_tolerance else gap)
-            if len(racer.gaps) > racer.reported:
-                racer.trial.report(racer.gaps[-1], len(racer.gaps) - 1)
-        if len(racer.gaps) == len(self._instances):
-            self.study.tell(racer.trial, float(np.mean(racer.gaps)))
-        elif len(racer.gaps) >= racer.reported and racer.trial.should_prune():
+            racer.scores.append(self._scored(run, case, reference))
+            if len(racer.scores) > racer.reported:
+                racer.trial.report(racer.scores[-1], len(racer.scores) - 1)
+        if len(racer.scores) == len(self._instances):
+            self.study.tell(racer.trial, float(np.mean(racer.scores)))
+        elif len(racer.scores) >= racer.reported and racer.trial.should_prune():
             self.study.tell(racer.trial, state=TrialState.PRUNED)
         else:
             return True
         self._runner.progress.advance()
         return False
+
+    def _scored(self, run: Run, case: Case, reference: Reference) -> float:
+        measure = case.problem.measure
+        gap = WORST_GAP if run.value is None else min(float(measure.gap(run.value, reference.value)), WORST_GAP)
+        if self._score == "miss":
+            return float(gap > measure.hit_tolerance)
+        return 0.0 if abs(gap) <= measure.hit_tolerance else gap
 
     def _fail(self, trial: optuna.Trial, reason: str) -> Any:
         trial.set_user_attr("error", reason)

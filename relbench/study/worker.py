@@ -62,7 +62,8 @@ class Worker:
                     self._stop()
                     return Failure(f"passed the time limit of {job.seconds:g} s")
             self._stop()
-        return Failure(f"its worker died {_ATTEMPTS} times (exit status {process.returncode})")
+            status = process.returncode
+        return Failure(f"its worker died {_ATTEMPTS} times (exit status {status})")
 
     def start(self) -> subprocess.Popen[bytes] | None:
         with self._lock:

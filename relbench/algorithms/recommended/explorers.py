@@ -12,6 +12,8 @@ from relbench.problems.base import ReliabilityProblem
 from relbench.problems.systems import SystemProblem
 
 _MOVES_A_STEP = 20_000
+_FIRST_PRICE = 4.0
+"""In a reliable system, 1% more of a resource typically takes a few percent off the loss."""
 
 
 class Explorer(Protocol):
@@ -42,7 +44,7 @@ class TableExplorer:
         choice = self._land.start[:-1].copy()
         remembered = np.empty((len(choice), memory), dtype=np.int64)
         seed = rng.integers(2**63, size=1, dtype=np.uint64)
-        self._chain = Chain(choice, choice.copy(), remembered, np.ones(self._land.table.shape[1]), seed)
+        self._chain = Chain(choice, choice.copy(), remembered, np.full(self._land.table.shape[1], _FIRST_PRICE), seed)
         self._best_value = np.inf
 
     def restart(self) -> None:

@@ -9,6 +9,8 @@ from relbench.problems.base import UNLIMITED
 from relbench.problems.systems import Options, SystemProblem
 from relbench.reliability.structure import Structure
 
+_RESOLUTION = 0.01
+
 
 class Landscape(NamedTuple):
     """Each subsystem's options, most reliable first. Column 0 of `table` is the loss; resources follow."""
@@ -28,7 +30,7 @@ class Landscape(NamedTuple):
 
 
 def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
-    options = problem.grid(levels)
+    options = problem.grid(levels) if problem.integer.all() else _coarse_grid(problem, levels)
     start, table, allowed = options.start, options.table, problem.column_limits() * (1 - 1e-13)
     most = np.maximum.reduceat(table, start[:-1]).sum(axis=0)
     share = np.minimum(allowed, most) / len(problem.subsystems)
@@ -47,3 +49,15 @@ def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
         structure=problem.structure,
     )
     return options, land
+
+
+def _coarse_grid(problem: SystemProblem, levels: int) -> Options:
+    """Levels that cost all but the same would only crowd the table: keep the best of them, and the very least."""
+    options, position = problem.spread(np.linspace(0, 1, levels))
+    options = problem.at(options, position)
+    use = options.table[:, 1:]
+    step = _RESOLUTION * np.minimum(problem.column_limits()[1:] / len(problem.subsystems), np.median(use, axis=0))
+    steps_above_lowest = np.floor((use - np.repeat(use[::levels], levels, axis=0)) / np.maximum(step, 1e-300))
+    next_costs_more = np.diff(steps_above_lowest, axis=0, append=np.inf).any(axis=1)
+    uses_least = (use == np.minimum.reduceat(use, options.start[:-1])[options.owner]).any(axis=1) & (position == 0)
+    return options[next_costs_more | (position == 1) | uses_least].pruned()

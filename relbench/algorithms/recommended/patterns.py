@@ -22,17 +22,19 @@ class PatternSearch:
         self._best = np.inf
 
     def try_design(self, x: Floats) -> bool:
-        """Solve the real variables for the pattern of `x`, unless that was done. True if it is the best so far."""
+        """Solve the real variables from `x`. True if the result is the best so far.
+
+        A pattern may have been tried before, since another start can lead to another local optimum.
+        """
         x = self._problem.repair(x[None])[0]
-        if len(self._whole) and self._pattern(x) in self._tried:
-            return False
         self._tried.add(self._pattern(x))
         found = solve_reals(self._problem, x, ROUGH)
         violation = max(found.violation[0] - 10 * ROUGH, 0.0)
-        if improved := bool(violation == 0 and found.F[0] < self._best):
+        if improved := bool(violation == 0 and found.F[0] < self._best * (1 - 1e-9)):
             self._best = found.F[0]
             if not self._problem.integer.all():
                 found = solve_reals(self._problem, found.X[0])
+        self._open = [entry for entry in self._open if abs(entry[1] - found.F[0]) > ROUGH * found.F[0] or entry[0]]
         bisect.insort(self._open, (violation, found.F[0], found.X[0]), key=lambda entry: entry[:2])
         del self._open[_MOST_KEPT:]
         return improved

@@ -145,7 +145,8 @@ def _graph(ax: Any, edges: Sequence[tuple[str, str]], blocks: dict[str, tuple[st
             if (head, tail) not in links and tail in depth and reached.index(tail) < reached.index(head):
                 depth[head] = max(depth[head], depth[tail] + 1)
     depth["sink"] = max(depth.get(name, 1) for name in blocks) + 1
-    place, spacing = {}, max(_height(units) for _, units in blocks.values()) + 0.7
+    place: dict[str, tuple[float, float]] = {}
+    spacing = max(_height(units) for _, units in blocks.values()) + 0.7
     for column in range(depth["sink"] + 1):
         members = [name for name in ("source", *blocks, "sink") if depth.get(name, 1) == column]
         place |= {

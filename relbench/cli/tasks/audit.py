@@ -7,7 +7,7 @@ from relbench.analysis import formats
 from relbench.api.arguments import Context, Folder, Seconds, checked, output_folder
 from relbench.api.auditing import audit
 from relbench.cli import terminal
-from relbench.cli.tasks import Call
+from relbench.cli.calls import Call
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import write_frame
@@ -50,8 +50,13 @@ def run(arguments: dict[str, Any], call: Call) -> int:
     designs = findings[findings["recomputed"].notna()]
     terminal.say(
         [
-            f"{len(findings)} claims, {len(designs)} with a design. {designs['reproduces'].sum()} of those reproduce and "
-            f"{designs['feasible'].sum()} are feasible. {findings['attainable'].eq(False).sum()} printed values are out of reach.",
+            (
+                f"{len(findings)} claims, {len(designs)} with a design. "
+                f"{designs['reproduces'].sum()} of those reproduce and "
+            )(
+                f"{designs['feasible'].sum()} are feasible. "
+                f"{findings['attainable'].eq(False).sum()} printed values are out of reach."
+            ),
             f"\nAudit: {path}",
         ]
     )

@@ -3,7 +3,7 @@
 from typing import Any
 
 from relbench.api.experiments import run_experiment
-from relbench.cli.tasks import Call, require
+from relbench.cli.calls import Call, require
 from relbench.cli.tasks.report import present
 
 KEYS_OF = run_experiment

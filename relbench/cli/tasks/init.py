@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from relbench.cli import terminal
-from relbench.cli.tasks import Call
+from relbench.cli.calls import Call
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
 from relbench.files.writing import write_text

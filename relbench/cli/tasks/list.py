@@ -4,7 +4,7 @@ from typing import Any
 
 from relbench.analysis.formats import TextTable
 from relbench.cli import terminal
-from relbench.cli.tasks import Call
+from relbench.cli.calls import Call
 from relbench.files import shipped
 
 _GROUPS = {"problem": "Problems", "algorithm": "Algorithms", "experiment": "Experiments", "tuning": "Tuning spaces"}

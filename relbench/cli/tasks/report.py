@@ -4,7 +4,7 @@ from typing import Any
 
 from relbench.api.experiments import Report, report
 from relbench.cli import terminal
-from relbench.cli.tasks import Call, require
+from relbench.cli.calls import Call, require
 
 KEYS_OF = report
 _MOST_SUMMARY_ROWS = 30
@@ -21,9 +21,8 @@ def run(arguments: dict[str, Any], call: Call) -> int:
 def present(found: Report) -> None:
     tables = found.tables
     if "holdout" in tables:
-        for name in ("settings", "holdout"):
-            if name in tables:
-                terminal.show(tables[name])
+        for name in filter(tables.__contains__, ("settings", "holdout")):
+            terminal.show(tables[name], most_rows=_MOST_SUMMARY_ROWS)
     elif len(tables["summary"].rows) <= _MOST_SUMMARY_ROWS:
         terminal.show(
             tables["summary"], ["Problem", "Algorithm", "Best", "Median", "Feasible", "Hit rate", "Median gap"]

@@ -9,7 +9,7 @@ from relbench.analysis.formats import TextTable
 from relbench.api import engineering
 from relbench.api.arguments import Context, Folder, Seconds, Settings, checked, output_folder
 from relbench.cli import terminal
-from relbench.cli.tasks import Call, only_one
+from relbench.cli.calls import Call, only_one
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding, write_json
 from relbench.problems.loading import find_problem, load_problem

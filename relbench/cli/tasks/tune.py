@@ -4,7 +4,7 @@ from typing import Any
 
 from relbench.api.tuning import tune
 from relbench.cli import terminal
-from relbench.cli.tasks import Call, only_one, require
+from relbench.cli.calls import Call, only_one, require
 from relbench.cli.tasks.report import present
 
 KEYS_OF = tune

@@ -41,11 +41,13 @@ def solve(problem: LifetimeVarianceProblem, stopwatch: Stopwatch, tolerance: flo
         finalists += sorted((d for d in found if d.violation[0] == 0), key=lambda design: design.F[0])[:1]
         if stopwatch.expired:
             break
-    finalists.sort(key=lambda design: design.F[0])
-    if not finalists:
-        return Solution(None, np.inf, -np.inf, METHOD)
-    x, value, details = (finalists[0].X[0], float(finalists[0].F[0]), {"finalists": [d.X[0] for d in finalists]})
-    return Solution(x, value, -np.inf, METHOD, searched_well=not stopwatch.expired, details=details)
+    # With the counts fixed there can still be several local optima, so a global search has its say too.
+    searched = search(problem, stopwatch, 15_000)
+    details = {"finalists": [design.X[0] for design in sorted(finalists, key=lambda design: design.F[0])]}
+    best = Solution(None, np.inf, -np.inf, METHOD, searched_well=searched.searched_well, details=details)
+    for design in finalists:
+        best = best.or_better(Solution(design.X[0], float(design.F[0]), -np.inf, METHOD))
+    return best.or_better(searched)
 
 
 def block_options(problem: LifetimeVarianceProblem) -> tuple[Ints, Floats, Floats, Floats]:
@@ -78,7 +80,8 @@ def _affordable_patterns(owner: Ints, cost: Floats, limit: float) -> Iterator[li
 
 
 def _starts(problem: LifetimeVarianceProblem, x: Floats, least_cost: Floats) -> Iterator[Floats]:
-    """Spend the spare budget evenly, and then mostly on each of the first few blocks."""
+    """Give all blocks the same mean life; then spend the spare budget evenly, and mostly on each of the first few."""
+    yield np.minimum(x * np.where(problem.integer, 1, 1 + 0.4 * np.log(len(least_cost))), problem.xu)
     size, spare = len(least_cost), problem.spec.limits.cost - least_cost.sum()
     for shares in [np.full(size, 1 / size), *(0.8 * np.eye(min(size, 3), size) + 0.2 / size)]:
         start = x.copy()

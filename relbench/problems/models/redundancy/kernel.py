@@ -53,7 +53,8 @@ class Blocks(NamedTuple):
 def pack(catalogue: Catalogue, most_units: list[list[int]]) -> tuple[Blocks, list[Variable]]:
     """`most_units` bounds the count of each component of each subsystem."""
     spec = catalogue.spec
-    layout, variables, losses = [], [], []
+    layout, losses = [], []
+    variables: list[Variable] = []
     first_loss: list[list[int]] = []
     filled = 0
     for index, (subsystem, counts) in enumerate(zip(catalogue.subsystems, most_units, strict=True)):

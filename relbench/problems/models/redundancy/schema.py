@@ -63,7 +63,7 @@ class Defuzzify(Schema):
 class RedundancySpec(ProblemSpec):
     row: ClassVar = Part
 
-    limits: Annotated[dict[str, FuzzyAmount], Field(max_length=MOST_RESOURCES)] = {}
+    limits: dict[str, FuzzyAmount] = Field(default_factory=dict, max_length=MOST_RESOURCES)
     mission_time: Positive | None = None
     k: UnitCount | None = None
     strategy: Strategy | None = None

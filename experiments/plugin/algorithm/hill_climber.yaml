@@ -1,0 +1,3 @@
+# A hill climber from my_search.py
+_target_: ../my_search.py:HillClimber
+neighbours: 100

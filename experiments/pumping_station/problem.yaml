@@ -1,0 +1,8 @@
+# A booster pumping station that must run a year between overhauls. The figures are invented.
+model: redundancy
+parts: parts.xlsx
+mission_time: 8760
+limits: {cost: 150000, floor_area: 34}
+max_units: 6
+mixing: true
+switch: {reliability: 0.98}

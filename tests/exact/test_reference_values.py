@@ -1,0 +1,28 @@
+"""Against tests/data/reference.csv: values from an independent implementation."""
+
+import pytest
+
+import relbench
+from tests.support import DATA, read_rows, row_problem
+
+ROWS = read_rows(DATA / "reference.csv")
+
+
+@pytest.mark.parametrize("row", ROWS, ids=[f"{row['problem']} {row['overrides']}" for row in ROWS])
+def test_reference_value_is_met(row):
+    problem, expected = row_problem(row), float(row["objective"])
+    answer = relbench.solve(problem)
+    if row["problem"].startswith("rrap"):
+        assert 1 - answer.objective == pytest.approx(1 - expected, rel=1e-6)
+    else:
+        assert answer.objective == pytest.approx(expected, rel=1e-6 if row["problem"] in ("basiri", "lobos") else 1e-9)
+    assert answer.status == "optimal" or row["kind"] == "best_known"
+    assessed = problem.assess(answer.design)
+    assert not assessed.faults
+    assert problem.measure.objective(assessed.value) == pytest.approx(answer.objective, rel=1e-12)
+
+
+def test_the_papers_multiplier_is_the_worth_of_one_more_unit_of_budget():
+    below, at, above = (relbench.solve("basiri", limits={"cost": cost}).to_dict() for cost in (299.99, 300, 300.01))
+    assert at["multiplier"] == pytest.approx(0.0006949, abs=5e-8)
+    assert at["multiplier"] == pytest.approx((above["log_reliability"] - below["log_reliability"]) / 0.02, rel=1e-5)

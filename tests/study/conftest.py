@@ -1,0 +1,48 @@
+import pytest
+
+PLUGINS = '''
+import os, pathlib, re, signal, time
+import numpy as np
+from relbench.algorithms import UniformSampling
+from helper import BATCH
+
+
+class Sampler(UniformSampling):
+    """Misbehaves on one seed, and leaves a line in a log for each run that it starts."""
+
+    def __init__(self, fault: str = "", pause: float = 0.0, log: str = "", size: int = BATCH):
+        super().__init__(batch=size)
+        self.fault, self.pause, self.log = fault, pause, log
+
+    def start(self):
+        print("plug-ins may print")
+        if self.log:
+            with open(self.log, "a") as log:
+                log.write(f"{os.getpid()} {self.seed}\\n")
+        time.sleep(self.pause)
+        if self.seed == 1:
+            if self.fault == "raise":
+                raise ZeroDivisionError("my own bug")
+            if self.fault == "exit":
+                raise SystemExit(3)
+            if self.fault == "hang":
+                re.match("(a*)*b", "a" * 99)  # Never lets go of the GIL.
+            if self.fault == "not_a_number":
+                self.problem.score(np.full((1, self.problem.n_var), np.nan))
+            if self.fault == "crash":
+                os.kill(os.getpid(), signal.SIGKILL)
+            if self.fault == "cheat":
+                self.ledger.improve(np.array([0]), np.array([1e-9]), self.problem.xl)
+        if self.fault == "small" and self.batch < 30:
+            raise ValueError("too small")
+        super().start()
+'''
+
+
+@pytest.fixture
+def plugin(tmp_path):
+    """A user's algorithm with a helper module beside it. Returns its name on the command line."""
+    (tmp_path / "code").mkdir()
+    (tmp_path / "code" / "mine.py").write_text(PLUGINS)
+    (tmp_path / "code" / "helper.py").write_text("BATCH = 50\n")
+    return "code/mine.py:Sampler"
