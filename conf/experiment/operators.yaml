@@ -2,7 +2,6 @@
 # The GA's operators crossed with the penalties
 problems: [coit_liu, sharifi]
 algorithms: [ga]
-seeds: 10
 factors:
   ga.crossover: [uniform, subsystem]
   ga.mutation: [redraw, creep]

@@ -2,7 +2,7 @@
 model: redundancy
 parts: parts.xlsx
 mission_time: 8760
-limits: {cost: 150000, floor_area: 34}
-max_units: 6
+limits: {cost: 105000, floor_area: 25}
+max_units: 4
 mixing: true
 switch: {reliability: 0.98}

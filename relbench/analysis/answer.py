@@ -101,8 +101,8 @@ class Answer:
             )
             if constraint.limit < 1e299 and left < rows.get(constraint.key, {"slack": np.inf})["slack"]:
                 rows[constraint.key] = {
-                    "limit": constraint.key.removeprefix("limits."),
-                    "required": limit,
+                    "name": constraint.key.removeprefix("limits."),
+                    "limit": limit,
                     "design": used,
                     "slack": left,
                 }

@@ -147,7 +147,10 @@ class Comparison:
                 "ties": (~decided).sum(),
                 "losses": (decided & (a12 < 0.5)).sum(),
             }
-            direction = np.sign(a12 - 0.5) @ rankdata(np.abs(np.round(a12 - 0.5, 12)))
+            by_ranks = np.sign(a12 - 0.5) @ rankdata(np.abs(np.round(a12 - 0.5, 12)))
+            ahead, behind = int((a12 > 0.5).sum()), int((a12 < 0.5).sum())
+            agreed = statistics.sign_test(ahead, behind) <= self.alpha and by_ranks * (ahead - behind) > 0
+            direction = np.sign(by_ranks) if agreed else 0
             rows.append(
                 {
                     "a": a,
@@ -164,11 +167,15 @@ class Comparison:
         return Standings(len(complete), dict(ranked), statistics.friedman(table), pairs)
 
     def separated(self) -> set[tuple[Entry, Entry]]:
-        """The pairs (better, worse) that Friedman's test and then Wilcoxon's tell apart."""
+        """The pairs (better, worse) that Friedman's test and then Wilcoxon's tell apart.
+
+        Wilcoxon's test can favour an algorithm that wins half the problems by a hair more than it loses the rest, so
+        a sign test must agree with it.
+        """
         if self.standings is None or self.standings.friedman_p > self.alpha:
             return set()
         pairs = self.standings.pairs[self.standings.pairs["p_holm"] <= self.alpha]
-        return {(row.a, row.b) if row.direction > 0 else (row.b, row.a) for row in pairs.itertuples()}
+        return {(row.a, row.b) if row.direction > 0 else (row.b, row.a) for row in pairs.itertuples() if row.direction}
 
 
 def _levels(case: Case) -> dict[Entry, Floats]:

@@ -21,6 +21,7 @@ class Effects:
     cells: pd.DataFrame
     """For each case and entry: its levels as text, and `runs`, `mean`, `squares` and `hits`, prefixed by a space."""
     terms: pd.DataFrame
+    algorithm_factors: list[str]
 
     def means(self, *factors: str) -> pd.Series:
         return _means(self.cells, list(factors))
@@ -49,7 +50,7 @@ def factor_effects(results: Results) -> Effects | None:
     ]
     table = pd.DataFrame(terms)
     table["p_holm"] = statistics.holm(table["p_value"].to_numpy())
-    return Effects(cells, table)
+    return Effects(cells, table, [name for name in results.factors if name not in results.problem_factors])
 
 
 def _cells(results: Results) -> pd.DataFrame:

@@ -57,6 +57,7 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
     write_exports(results, folder / "exports")
 
     sentences, warnings = verdict.verdict(comparison), verdict.warnings(comparison)
+    sentences += verdict.factor_verdict(effects, alpha) if effects else []
     with drawing(folder / "figures") as opened:
         gallery = opened if figures else None
         sections = _sections(comparison, summary, effects, gallery)

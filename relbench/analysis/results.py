@@ -28,6 +28,12 @@ class Entry:
     def label(self) -> str:
         return labelled(self.name, self.levels)
 
+    @property
+    def brief(self) -> str:
+        """For figures: several levels that speak for themselves go without their factors' names."""
+        words = [level for level in self.levels.values() if isinstance(level, str)]
+        return f"{self.name} ({', '.join(words)})" if len(words) == len(self.levels) > 1 else self.label
+
 
 @dataclass
 class Sample:

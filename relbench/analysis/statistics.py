@@ -52,13 +52,16 @@ def wilcoxon(differences: Floats) -> float:
     return float(stats.permutation_test((ranks,), np.sum, permutation_type="samples", vectorized=True).pvalue)
 
 
+def sign_test(wins: int, losses: int) -> float:
+    return float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+
+
 def friedman(ranks: Floats) -> float:
     """Rows are problems and columns algorithms. For two algorithms the test is the sign test."""
     if np.ptp(ranks, axis=1).max() == 0 or len(ranks) < 2:
         return 1.0
     if ranks.shape[1] == 2:
-        wins, losses = int((ranks[:, 0] < ranks[:, 1]).sum()), int((ranks[:, 0] > ranks[:, 1]).sum())
-        return float(stats.binomtest(wins, wins + losses).pvalue)
+        return sign_test(int((ranks[:, 0] < ranks[:, 1]).sum()), int((ranks[:, 0] > ranks[:, 1]).sum()))
     return float(stats.friedmanchisquare(*ranks.T).pvalue)
 
 

@@ -100,25 +100,32 @@ def across_frame(comparison: Comparison) -> pd.DataFrame:
     assert comparison.standings
     pairs = comparison.standings.pairs
     names = {f"algorithm_{side}": [entry.label for entry in pairs[side]] for side in "ab"}
-    return pd.concat([pd.DataFrame(names), pairs[["wins", "ties", "losses", "mean_a12", "p_value", "p_holm"]]], axis=1)
+    separated = comparison.separated()
+    better = [
+        "A" if (a, b) in separated else "B" if (b, a) in separated else None
+        for a, b in zip(pairs["a"], pairs["b"], strict=True)
+    ]
+    figures = pairs[["wins", "ties", "losses", "mean_a12", "p_value", "p_holm"]]
+    return pd.concat([pd.DataFrame(names), figures, pd.DataFrame({"better": better}, dtype=object)], axis=1)
 
 
 def across_table(comparison: Comparison) -> TextTable:
     assert comparison.standings
     rows = [
         [row.algorithm_a, row.algorithm_b, f"{row.wins} / {row.ties} / {row.losses}", f"{row.mean_a12:.2f}"]
-        + [formats.p_value(row.p_value), formats.p_value(row.p_holm)]
+        + [formats.p_value(row.p_value), formats.p_value(row.p_holm), row.better or formats.MISSING]
         for row in across_frame(comparison).itertuples()
     ]
     note = (
         f"Friedman's test over {comparison.standings.cases} problems: "
         f"p = {formats.p_value(comparison.standings.friedman_p)}. "
-        "A win is a significant one on a single problem. The p-values are Wilcoxon's, on each problem's A12."
+        "A win is a significant one on a single problem. The p-values are Wilcoxon's, on each problem's A12. "
+        "One is called better if Friedman's test and a sign test agree."
     )
     return TextTable(
         "across",
         "Pairs across problems",
-        ["A", "B", "A wins / ties / loses", "Mean A12", "p", "p (Holm)"],
+        ["A", "B", "A wins / ties / loses", "Mean A12", "p", "p (Holm)", "Better"],
         rows,
         2,
         note,

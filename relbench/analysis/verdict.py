@@ -6,6 +6,7 @@ import numpy as np
 
 from relbench.analysis import formats, statistics
 from relbench.analysis.comparison import Comparison, Duel
+from relbench.analysis.effects import Effects
 from relbench.analysis.results import Case, Entry
 
 _MOST_CASES_TOLD = 8
@@ -32,6 +33,20 @@ def verdict(comparison: Comparison) -> list[str]:
         + ("So few problems say little about others." if count <= _MOST_CASES_TOLD else "The tables have the rest.")
     )
     return told
+
+
+def factor_verdict(effects: Effects, alpha: float) -> list[str]:
+    """The algorithms' factors that matter most. These tests are a family of their own."""
+    mains = effects.terms[effects.terms["second"].isna() & effects.terms["first"].isin(effects.algorithm_factors)]
+    found = mains[mains["p_holm"] <= alpha].nlargest(3, "variance_share")
+    if found.empty:
+        return ["No factor of the algorithms is shown to matter."] * (not mains.empty)
+    terms = [
+        f"{row.first} ({formats.percent(row.variance_share)} of the variance; "
+        f"{effects.means(row.first).idxmin()} ranks best)"
+        for row in found.itertuples()
+    ]
+    return [f"The algorithms' factors that matter most: {formats.listing(terms)}."]
 
 
 def warnings(comparison: Comparison) -> list[str]:
@@ -87,12 +102,10 @@ def _on_case(comparison: Comparison, case: Case) -> str:
     if beaten:
         closest = min(beaten, key=lambda duel: _chance(duel, leader))
         names = formats.listing([_other(duel, leader).label for duel in beaten])
+        p_value, chance = max(duel.p_overall for duel in beaten), _chance(closest, leader)
         finding = (
-            f"{leader.label} is better than {names} (p ≤ {formats.p_value(max(d.p_overall for d in beaten))}): "
-            "one of its "
-        )(
-            f"runs beats one of {_other(closest, leader).label} with a chance "
-            f"of {formats.percent(_chance(closest, leader))}."
+            f"{leader.label} is better than {names} (p ≤ {formats.p_value(p_value)}): one of its runs "
+            f"beats one of {_other(closest, leader).label} with a chance of {formats.percent(chance)}."
         )
         finding += f" It cannot be told apart from {formats.listing(level)}." if level else ""
     else:

@@ -6,20 +6,18 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled
 from relbench.exact.solution import Pick
 
-_MOST_WORK = 3e8
 _MOST_CELLS = 2e7
 
 
-def solve_on_grid(start: Ints, values: Floats, use: Floats, room: Floats) -> Pick | None:
+def solve_on_grid(start: Ints, values: Floats, use: Floats, room: Floats, most_work: float) -> Pick | None:
     """None if the amounts are not multiples of a step, or the grid would be too large."""
     steps = [_step(column) for column in use.T]
     if not all(steps):
         return None
     sizes = np.floor(room / steps * (1 + 1e-13)) + 1
-    if sizes.prod() * len(values) > _MOST_WORK or sizes.prod() * len(start) > _MOST_CELLS:
+    if sizes.prod() * len(values) > most_work or sizes.prod() * len(start) > _MOST_CELLS:
         return None
-    shape, amounts = tuple(sizes.astype(int)) or (1,), np.rint(use / steps).astype(np.int64)
-    amounts = amounts if len(steps) else np.zeros((len(values), 1), dtype=np.int64)
+    shape, amounts = tuple(sizes.astype(int)), np.rint(use / steps).astype(np.int64)
     rows = np.indices(shape[:-1]).reshape(len(shape) - 1, int(np.prod(shape[:-1]))).T
     shifts = amounts @ np.append(np.cumprod(shape[:0:-1])[::-1], 1).astype(np.int64)
     best = _fill(start, values, np.ascontiguousarray(amounts), shifts, np.ascontiguousarray(rows), shape[-1])

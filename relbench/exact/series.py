@@ -14,6 +14,8 @@ from relbench.exact.solution import Pick
 
 NOTHING_FITS = Pick(None, np.inf, np.inf, "the least use of each subsystem")
 _CORE_NODES_EACH = 2_000_000
+_SMALL_GRID, _LARGE_GRID = 2e7, 2e9
+"""Cells times options. A small grid is the quickest method; a large one is for when enumeration drowns in ties."""
 
 
 def solve_series(
@@ -26,14 +28,16 @@ def solve_series(
     start = np.concatenate([[0], np.cumsum(np.bincount(owner[kept]))])
     binding = np.maximum.reduceat(extra, start[:-1]).sum(axis=0) > room
     values, extra, room = values[kept], extra[:, binding], room[binding]
-    pick = solve_on_grid(start, values, extra, room) if binding.any() else _best_of_each(owner[kept], start, values)
+    pick = _best_of_each(owner[kept], start, values) if not binding.any() else None
+    pick = pick or solve_on_grid(start, values, extra, room, _SMALL_GRID)
     if pick is None:
         shares = np.ascontiguousarray(extra / room)
         pricing = price_resources(start, values, shares, stopwatch)
         nodes = _CORE_NODES_EACH * min(len(start), 500)
         pick = search_core(start, values, shares, pricing, nodes, tolerance, stopwatch)
         if not pick.proven and pick.bound < pick.value * (1 - tolerance):
-            pick = finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
+            on_grid = None if stopwatch.expired else solve_on_grid(start, values, extra, room, _LARGE_GRID)
+            pick = on_grid or finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
     return pick if pick.choice is None else replace(pick, choice=kept[pick.choice])
 
 

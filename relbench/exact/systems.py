@@ -10,7 +10,7 @@ from relbench.algorithms.local_solver import solve_reals
 from relbench.compiled import Stopwatch
 from relbench.exact import network
 from relbench.exact.benders import close_by_cuts
-from relbench.exact.cuts import series_of_cuts
+from relbench.exact.cuts import cut_bound
 from relbench.exact.heuristic import search
 from relbench.exact.series import solve_series
 from relbench.exact.solution import CLOSED_WITH_REALS, Pick, Solution
@@ -62,10 +62,8 @@ def _solve_table(problem: SystemProblem, options: Options, stopwatch: Stopwatch,
         and solution.bound < solution.value * (1 - tolerance - 1e-9)
         and not stopwatch.expired
     ):
-        cut = network.most_reliable(
-            series_of_cuts(problem.diagram), options, problem.column_limits()[1:], stopwatch, 0.01
-        )
-        solution = replace(solution, bound=max(solution.bound, cut.bound))
+        bound = cut_bound(problem.diagram, options, problem.column_limits()[1:], stopwatch)
+        solution = replace(solution, bound=max(solution.bound, bound))
     return solution
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from relbench.files.writing import replacing
 
@@ -86,7 +86,9 @@ def plain_log_ticks(axis: Any) -> None:
         FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-4 <= value < 1e7 else f"{value:.0e}")
     )
     low, high = sorted(axis.get_view_interval())
-    axis.set_minor_formatter(FuncFormatter(lambda value, _: f"{value:,.3g}") if high < 8 * low else NullFormatter())
+    if high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def short(text: str, width: int = 34, lines: int = 3) -> str:

@@ -33,7 +33,9 @@ def curves(
             ax.set(**{f"{name}scale": "log"})
             plain_log_ticks(axis)
     if len(handles) > 1:
-        ax.legend(handles, [" " + short(label, 40, 1) for label in (*lines, *(marks or {}))])
+        ax.legend(
+            handles, [" " + short(label, 40, 1) for label in (*lines, *(marks or {}))], frameon=True, framealpha=1
+        )
     return figure
 
 

@@ -52,7 +52,7 @@ def critical_difference(mean_rank: Mapping[Entry, float], separated: set[tuple[E
         ax.text(
             edge,
             depth,
-            f" {short(entry.label, 42, 2)} ({rank:.2f}) ",
+            f" {short(entry.brief, 42, 2)} ({rank:.2f}) ",
             ha="right" if left else "left",
             va="center",
             fontsize=8.5 if count < 9 else 7,
@@ -90,7 +90,7 @@ def factor_plots(effects: Effects) -> Figure:
             ]
             ax.legend(lines, [" " + short(other, 20, 1) for other in others], fontsize=7, ncols=1 + (len(others) > 3))
         shown = np.arange(0, len(levels), 1 + len(levels) // 9)
-        tilt = {"rotation": 25, "ha": "right"} if sum(len(levels[i]) for i in shown) > 30 else {}
+        tilt = {"rotation": 25, "ha": "right"} if len(shown) * max(len(levels[i]) for i in shown) > 36 else {}
         ax.set_xticks(shown, [short(levels[i], 18, 1) for i in shown], **tilt)
         ax.set(
             title=short(" × ".join(names), 40),

@@ -76,7 +76,7 @@ def final_gaps(groups: Sequence[Panel], entries: Sequence[Entry]) -> Figure:
                     markersize=4,
                 )
                 ax.plot([median] * 2, [position - 0.34, position + 0.34], color="#1c2530", linewidth=1.6)
-        ax.set_yticks(range(len(entries)), [short(entry.label, 40, 2) for entry in entries])
+        ax.set_yticks(range(len(entries)), [short(entry.brief, 40, 2) for entry in entries])
         ax.set(ylim=(len(entries) - 0.5, -0.5), xlabel="final gap", title=short(title, 50))
         ax.grid(axis="y", visible=False)
         scale.label(ax.xaxis, infeasible=any(np.isinf(own).any() for own in gaps))
@@ -117,7 +117,7 @@ def hit_rates(cases: Sequence[Case], entries: Sequence[Entry]) -> Figure:
         own = [cases[i] for i in fold]
         rates = [[100 * c.hits(c.samples[e].values).mean() if e in c.samples else np.nan for e in entries] for c in own]
         image = ax.pcolormesh(rates, cmap="Blues", vmin=0, vmax=100, edgecolors="white", linewidth=0.5)
-        ax.set_xticks(np.arange(len(entries)) + 0.5, [short(e.label, 28, 1) for e in entries], rotation=35, ha="right")
+        ax.set_xticks(np.arange(len(entries)) + 0.5, [short(e.brief, 60, 1) for e in entries], rotation=35, ha="right")
         ax.set_yticks(np.arange(len(own)) + 0.5, [short(case.label, 60, 1) for case in own], fontsize=7.5)
         ax.invert_yaxis()
         ax.grid(visible=False)
@@ -132,8 +132,8 @@ def _pooled_gaps(cases: Sequence[Case], entry: Entry, field: str) -> Floats:
 
 def _legend(figure: Figure, entries: Sequence[Entry]) -> None:
     handles = [Line2D([], [], linewidth=2, **line_style(position)) for position in range(len(entries))]
-    labels = [" " + short(entry.label, 70, 1) for entry in entries]
-    across = int(np.clip(figure.get_figwidth() * 12 // (max(map(len, labels)) + 7), 1, len(entries)))
+    labels = [" " + short(entry.brief, 70, 1) for entry in entries]
+    across = int(np.clip(figure.get_figwidth() * 14 // (max(map(len, labels)) + 7), 1, len(entries)))
     figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(entries) // across))
     figure.legend(handles, labels, loc="outside lower center", ncols=across)
 

@@ -48,16 +48,10 @@ def run(arguments: dict[str, Any], call: Call) -> int:
         most_rows=60,
     )
     designs = findings[findings["recomputed"].notna()]
-    terminal.say(
-        [
-            (
-                f"{len(findings)} claims, {len(designs)} with a design. "
-                f"{designs['reproduces'].sum()} of those reproduce and "
-            )(
-                f"{designs['feasible'].sum()} are feasible. "
-                f"{findings['attainable'].eq(False).sum()} printed values are out of reach."
-            ),
-            f"\nAudit: {path}",
-        ]
+    tally = (
+        f"{len(findings)} claims, {len(designs)} with a design. {designs['reproduces'].sum()} of those reproduce "
+        f"and {designs['feasible'].sum()} are feasible. "
+        f"{findings['attainable'].eq(False).sum()} printed values are out of reach."
     )
+    terminal.say([tally, f"\nAudit: {path}"])
     return 0

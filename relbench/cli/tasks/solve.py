@@ -1,5 +1,6 @@
 """`task=solve`: the best design of one problem, with the reasons to trust it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from relbench.problems.loading import find_problem, load_problem
 from relbench.problems.tradeoff import TradeOffProblem
 from relbench.study.store import locked
 
-_IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "front": 12, "breakdown": 1}
+_IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}
 
 
 @checked
@@ -32,7 +33,8 @@ def _solve(
     context: Context = Context(),
 ) -> int:
     path = find_problem(problems, context.folders)
-    problem, folder = load_problem(path, overrides), output_folder(output, path.stem)
+    name = path.resolve().parent.name if path.stem == "problem" else path.stem
+    problem, folder = load_problem(path, overrides), output_folder(output, name)
     if front:
         TradeOffProblem(problem, front)
     terminal.warn(problem.notes)
@@ -43,7 +45,7 @@ def _solve(
         if explain or front:
             _explain(
                 answer,
-                path.stem,
+                name,
                 folder,
                 engineering.front(problem, front, time_limit=time_limit) if front and found else None,
             )
@@ -59,6 +61,9 @@ def _explain(answer: engineering.Answer, name: str, folder: Path, front: Any) ->
         for item in section.items:
             if isinstance(item, TextTable) and item.name in _IN_TERMINAL:
                 terminal.show(item, most_rows=_IN_TERMINAL[item.name])
+            elif isinstance(item, TextTable) and item.name == "front":
+                rows = item.rows[:: -1 - len(item.rows) // 10][::-1]
+                terminal.show(replace(item, title=f"The front: {len(rows)} of {len(item.rows)} designs", rows=rows))
             elif isinstance(item, str):
                 terminal.say([item])
 
