@@ -53,7 +53,7 @@ class _Claim:
             column, self.design = "printed_design", self.text["printed_design"].translate(_CURLY_QUOTES)
             self.assessed = self.problem.assess(_parsed(self.design)) if self.design else None
         except InputError as error:
-            raise table.error(row, columns[column] or 0, str(error).rstrip(".?")) from None
+            raise table.error(row, columns[column] or 0, str(error)) from None
 
     def judge(self, best: Solution) -> dict[str, Any]:
         measure, printed = self.problem.measure, float(self.printed)

@@ -1,5 +1,6 @@
 """Runs made elsewhere, read from a table and added to a comparison."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -40,10 +41,20 @@ def add_rivals(results: Results, paths: Sequence[Path], sense: str | None) -> No
             column for name in ("objective", "seconds", "reference") if (column := table.column(name)) is not None
         ]
         table.learn_decimal_mark(numeric)
+        for name in ("problem", "algorithm"):
+            _refuse_two_spellings(table, table.required_column(name))
         if standalone:
             _add_cases(results, table, sense)
         _Reader(results, table).add()
         results.notes += table.notes
+
+
+def _refuse_two_spellings(table: Table, column: int) -> None:
+    spellings: dict[str, str] = {}
+    for row in range(len(table.rows)):
+        name = table.text(row, column)
+        if (first := spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            raise table.error(row, column, f"'{name}' is spelt '{first}' further up")
 
 
 def _add_cases(results: Results, table: Table, sense: str | None) -> None:
@@ -107,7 +118,7 @@ class _Reader:
             if name in names
             else unknown("problem", name, names)
         )
-        raise self.table.error(index, self.columns["problem"], reason.rstrip(".?"))
+        raise self.table.error(index, self.columns["problem"], reason)
 
     def _row(self, index: int) -> _Row:
         table, optional = self.table, self.optional

@@ -19,7 +19,7 @@ _MOST_ROWS = 40
 def say(sentences: Iterable[str], style: str = "", error: bool = False) -> None:
     console = _console(error)
     for sentence in sentences:
-        console.print(Text(sentence, style), soft_wrap=not console.is_terminal)
+        console.print(_text(sentence, style), soft_wrap=not console.is_terminal)
 
 
 def warn(sentences: Iterable[str]) -> None:
@@ -37,11 +37,11 @@ def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int 
     )
     for index in kept:
         grid.add_column(
-            Text(table.columns[index]), justify="left" if index < table.labels else "right", overflow="fold"
+            _text(table.columns[index]), justify="left" if index < table.labels else "right", overflow="fold"
         )
     for position, row in enumerate(table.rows[:most_rows]):
         repeated = table.labels > 1 and position and table.rows[position - 1][0] == row[0]
-        grid.add_row(*(Text("" if repeated and index == 0 else row[index]) for index in kept))
+        grid.add_row(*(_text("" if repeated and index == 0 else row[index]) for index in kept))
     _console().print(grid)
     if len(table.rows) > most_rows:
         say([f"... and {len(table.rows) - most_rows:,} more rows in {table.name}.csv.\n"], "dim")
@@ -76,6 +76,10 @@ def progress_bars() -> Iterator[Progress]:
     shown = _Bars()
     with shown.bars if shown.bars.console.is_terminal else contextlib.nullcontext():
         yield shown
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(text.replace("\x1b", "\\x1b"), style)
 
 
 def _console(error: bool = False) -> Console:

@@ -3,6 +3,7 @@
 Scalars follow YAML 1.2, so `1e-3` is a number, and `no`, `010` and `1:30` stay as they were typed.
 """
 
+import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,6 +18,7 @@ MOST_DEPTH = 20
 MOST_VALUES = 2_000_000
 
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_SURROGATE_PAIR = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 _INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
 _REAL = re.compile(r"[-+]?(\.[0-9]+|(0|[1-9][0-9]*)(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 
@@ -30,6 +32,8 @@ class Written(float):
 
 def read_document(path: Path) -> dict[str, Any]:
     text, _ = decode(read_bytes(path), path)
+    if path.suffix.lower() == ".json":  # YAML covers all of JSON but its escaped surrogate pairs.
+        text = _SURROGATE_PAIR.sub(lambda match: json.loads(f'"{match[0]}"'), text)
     document = parse_document(text, str(path))
     if not isinstance(document, dict):
         raise InputError(f"{path}: expected lines of the form 'key: value'.")

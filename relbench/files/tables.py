@@ -67,7 +67,8 @@ class Table:
         return match[1].strip() if match else "%" * header.endswith("%")
 
     def error(self, row: int, column: int, reason: str) -> InputError:
-        return InputError(f"{self.where}, row {self.row_numbers[row]}, column '{self.headers[column]}': {reason}.")
+        stop = "" if reason.endswith((".", "?")) else "."
+        return InputError(f"{self.where}, row {self.row_numbers[row]}, column '{self.headers[column]}': {reason}{stop}")
 
     def learn_decimal_mark(self, numeric_columns: Collection[int]) -> None:
         """Let the numbers that can be read only one way decide those that can be read in two."""

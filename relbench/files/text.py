@@ -37,7 +37,11 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, st
             raise InputError(f"{path}: not a text file. Save it as CSV or xlsx.")
         try:
             raw.decode(encoding := "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            readable = raw.decode("utf-8", "replace")
+            if len(re.findall("[^\0-\x7f\ufffd]", readable)) > 2 * readable.count("\ufffd"):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(f"{path}, line {line}: UTF-8 text with a stray byte. Retype that line.") from None
             encoding = guessed = _code_page(raw)
     try:
         text = raw.decode(encoding)

@@ -41,14 +41,14 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
 
     rows: list[dict[str, Any]] = []
     for index, cells in enumerate(table.rows):
+        if index == len(table.rows) - 1 and _is_footer(cells):
+            notes.append(f"Row {table.row_numbers[index]} was taken for a total or a footnote, and left out.")
+            break
         row = {
             name: _numbers(table, index, column) if name in numeric else table.text(index, column)
             for name, column in columns.items()
             if cells[column] is not None and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
         }
-        if not row.keys() - {"subsystem"} and index == len(table.rows) - 1:
-            notes.append(f"Row {table.row_numbers[index]} holds no data, and was taken for a footnote.")
-            break
         if "subsystem" not in row and rows:
             row["subsystem"] = rows[-1]["subsystem"]
         rows.append(row)
@@ -76,6 +76,12 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
         tidy.append({name: row[key] for key, name in renamings[keys].items() if row[key] is not None})
     notes = [f"Columns not used: {', '.join(ignored)}."] if ignored else []
     return _with_one_spelling(Parts(tidy, places, notes))
+
+
+def _is_footer(cells: list[Any]) -> bool:
+    first, *others = (cell for cell in cells if cell is not None)
+    words = str(first).casefold().rstrip(":").split()
+    return words in (["total"], ["totals"], ["sum"], ["grand", "total"]) or (len(words) > 3 and not others)
 
 
 def _misspelling(names: Sequence[str], absent: set[str], likeness: float = _MISSPELT) -> str | None:

@@ -20,7 +20,9 @@ def _number(value: Any) -> Any:
         value = float(parse_number(value, None if "," in value else "."))
     if hasattr(value, "item"):
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= _LARGEST_NUMBER:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError(f"expected a number, not {shorten(value)}")
+    if not abs(value) <= _LARGEST_NUMBER:
         raise ValueError(f"expected a number no larger than {_LARGEST_NUMBER:g}, not {shorten(value)}")
     return float(value) if isinstance(value, float) else value
 

@@ -1,6 +1,7 @@
 """Users' own code. Its source travels with each run, so a worker needs no shared files and an edit is noticed."""
 
 import ast
+import functools
 import hashlib
 import importlib
 import importlib.abc
@@ -43,6 +44,8 @@ def locate_target(target: str, folders: Sequence[Path]) -> str:
 def collect(target: str, folders: Sequence[Path]) -> dict[str, Source]:
     """The module of a target and the local modules that it imports. Installed packages are left out."""
     module, _ = _split(target)
+    if module.partition(".")[0] == "relbench":
+        return {}
     roots = [*folders, Path(), *(Path(entry) for entry in sys.path if not _is_installed(entry))]
     sources: dict[str, Source] = {}
     if is_file_target(target):
@@ -85,6 +88,7 @@ def _split(target: str) -> tuple[str, str]:
     return module, name
 
 
+@functools.cache
 def _is_installed(entry: str) -> bool:
     path = Path(entry).resolve()
     return path.name in ("site-packages", "dist-packages") or path.is_relative_to(sysconfig.get_path("stdlib"))

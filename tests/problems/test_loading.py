@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -162,3 +164,9 @@ def test_nsga2_on_the_trade_off_never_passes_the_exact_front():
     result = minimize(relbench.TradeOffProblem(load_problem("coit_liu"), "cost"), NSGA2(), ("n_gen", 60), seed=0)
     for failure, cost in result.F:
         assert failure >= exact["failure_probability"][exact["cost"] <= cost + 1e-6].min() - 1e-12
+
+
+def test_json_with_escaped_characters_is_read(tmp_path):
+    part = {"subsystem": "é🙂", "reliability": 0.9, "cost": 1}
+    (tmp_path / "p.json").write_text(json.dumps({"limits": {"cost": 2}, "parts": [part]}, indent="\t"))
+    assert load_problem(tmp_path / "p.json").subsystems == ["é🙂"]

@@ -1,0 +1,47 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:console|python)")], ids=lambda page: page.name)
+def test_examples_run(page, cli, tmp_path):
+    shutil.copytree(ROOT / "experiments", tmp_path / "experiments")
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ python -m relbench (.*)\n((?:[^$].*\n)*)", block, re.M):
+            result = cli(*shlex.split(command), status=int(shown.startswith("No design")))
+            assert shown in result.out + result.err
+            assert "failed" not in result.err
+    for block in blocks(page, "python"):
+        exec(block, {"__name__": "example"})
+    if page.name == "tutorial.md":
+        assert "proven optimal" in (tmp_path / "results/station/solution.html").read_text(encoding="utf-8")
+
+
+def test_the_manuals_experiment_file_runs(cli, tmp_path):
+    (tmp_path / "mine.yaml").write_text(blocks(ROOT / "docs/experiments.md", "yaml")[0])
+    cli("+experiment=mine.yaml", "problem=fuzzy_triangular", "seeds=1", "budget=100", "figures=false")
+    assert len((tmp_path / "results/mine/runs.csv").read_text().splitlines()) == 1 + 3 * 2 * 4
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings(page):
+    for file, _, anchor in (
+        link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text(encoding="utf-8"))
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
