@@ -18,6 +18,7 @@ import relbench
 from experiments.common import met, network_cases, print_table, timed_command
 from experiments.peers import Repyability
 from relbench.study.jobs import run_search
+from relbench.study.plan import Budget
 from relbench.study.recipes import make_recipe
 
 Rows = Iterator[list[str]]
@@ -27,7 +28,13 @@ FYFFE_WEIGHTS = {"limits.weight": list(range(159, 192))}
 def hits(problems: Any, algorithm: str, seeds: int, evaluations: int, **keys: Any) -> tuple[float, str]:
     with tempfile.TemporaryDirectory() as folder:
         runs = relbench.run_experiment(
-            problems, [algorithm], seeds=seeds, budget=evaluations, output=folder, figures=False, **keys
+            problems,
+            [algorithm],
+            seeds=seeds,
+            budget=Budget(evaluations=evaluations),
+            output=folder,
+            figures=False,
+            **keys,
         ).runs
     return runs["hit"].mean(), f"{runs['hit'].mean():.1%} ({runs['hit'].sum():,} of {len(runs):,})"
 

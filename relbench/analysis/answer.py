@@ -57,6 +57,16 @@ class Answer:
     def resources(self) -> dict[str, float]:
         return {} if self._solution.x is None else self.problem.resources(self._solution.x)
 
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or left out while the problem was read."""
+        return self.problem.notes
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """What the model's method found on the way, for its page. Not part of the public API."""
+        return self._solution.details
+
     @functools.cached_property
     def message(self) -> str:
         """The answer in a sentence or two. If nothing fits, it says which limit is at fault."""
@@ -182,7 +192,7 @@ class Answer:
         return formats.reliability(objective) if self.problem.measure.is_reliability else formats.number(objective, 8)
 
     def __repr__(self) -> str:
-        return f"<Answer: {self.message}>"
+        return f"<Answer: {' '.join([self.message, *self.notes])}>"
 
     @property
     def _x(self) -> Floats:

@@ -67,7 +67,7 @@ class Comparison:
         objectives, gaps = case.measure.objective(sample.values[feasible]), case.gaps(sample.values)
         runs, hits = len(feasible), int(case.hits(sample.values).sum())
         signed = np.where(
-            feasible, case.measure.objective(sample.values) * (sign := -1 if case.measure.is_reliability else 1), np.inf
+            feasible, case.measure.objective(sample.values) * (sign := -1 if case.measure.maximised else 1), np.inf
         )
         best, first, median, third, worst = (float(statistics.quantile(signed, q)) for q in (0, 0.25, 0.5, 0.75, 1))
         low, high = statistics.rate_interval(hits, runs, self.alpha)

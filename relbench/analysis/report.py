@@ -1,6 +1,10 @@
 """Everything that an experiment leaves in its folder, made from the store alone."""
 
+import functools
+import gzip
+import io
 import json
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -34,10 +38,27 @@ class Report:
     summary: pd.DataFrame = field(repr=False)
     pairwise: pd.DataFrame = field(repr=False)
     tables: dict[str, TextTable] = field(repr=False)
+    _packed_runs: bytes = field(repr=False)
+    """A copy of runs.csv, which the next experiment in the folder will replace."""
 
-    @property
+    @functools.cached_property
     def runs(self) -> pd.DataFrame:
-        return pd.read_csv(self.folder / "runs.csv", float_precision="round_trip")
+        names = {"problem": str, "algorithm": str}
+        return pd.read_csv(
+            io.BytesIO(self._packed_runs),
+            compression="gzip",
+            float_precision="round_trip",
+            dtype=names,
+            keep_default_na=False,
+            na_values=[""],
+        )
+
+
+def _packed(path: Path) -> bytes:
+    packed = io.BytesIO()
+    with path.open("rb") as source, gzip.open(packed, "wb", compresslevel=1) as target:
+        shutil.copyfileobj(source, target)
+    return packed.getvalue()
 
 
 def write_report(results: Results, folder: Path, alpha: float, figures: bool = True) -> Report:
@@ -75,7 +96,13 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
         sections,
     )
     return Report(
-        folder, sentences, warnings, summary.infer_objects(), pairwise.infer_objects(), {t.name: t for t in text_tables}
+        folder,
+        sentences,
+        warnings,
+        summary.infer_objects(),
+        pairwise.infer_objects(),
+        {t.name: t for t in text_tables},
+        _packed(folder / "runs.csv"),
     )
 
 

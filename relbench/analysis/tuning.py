@@ -31,6 +31,8 @@ def report_tuning(comparison: Comparison, folder: Path, gallery: Gallery | None)
     sentences = [_sentence(row, comparison.alpha) for row in holdout[holdout["problem"] == "all"].itertuples()]
     if about["best_trial"] == 0:
         sentences = ["Tuning did not help: no trial scored better than the defaults, so best.yaml holds the defaults."]
+    if not holdout[["default_feasible_rate", "tuned_feasible_rate"]].to_numpy().any():
+        sentences.append("No run found a feasible design. Try a larger budget.evaluations.")
     rows = [
         [r.problem, r.role.replace("_", "-"), formats.gap(r.default_mean_gap), formats.gap(r.tuned_mean_gap)]
         + [

@@ -1,4 +1,4 @@
-"""The answer in plain sentences. All of its claims together are false with a chance of at most `alpha`."""
+"""The answer in plain sentences. The chance that any of its comparisons is false is at most `alpha`."""
 
 from collections import Counter
 
@@ -10,6 +10,12 @@ from relbench.analysis.effects import Effects
 from relbench.analysis.results import Case, Entry
 
 _MOST_CASES_TOLD = 8
+_WEAK_REFERENCES = {
+    "infeasible": "No design fits the limits of {}, so no run can be feasible there. task=solve says what would.",
+    "unknown": "No reference was found for {}, so there are no gaps there.",
+    "bound": "No proof came in time for {}: gaps there are to a bound, and overstate the true ones.",
+    "best_known": "The reference for {} is the best design known, not a proven optimum.",
+}
 
 
 def verdict(comparison: Comparison) -> list[str]:
@@ -57,18 +63,8 @@ def warnings(comparison: Comparison) -> list[str]:
     )
     for (label, error), count in failures.most_common(10):
         found.append(f"{count:,} {'run' if count == 1 else 'runs'} of {label} failed, and rank last: {error}")
-    kinds = {
-        "No design fits the limits of {}, so no run can be feasible there.": lambda r: r.status == "infeasible",
-        "No reference was found for {}, so there are no gaps there.": lambda r: (
-            r.value is None and r.status != "infeasible"
-        ),
-        "No proof came in time for {}: gaps there are to a bound, and overstate the true ones.": lambda r: (
-            r.kind == "bound"
-        ),
-        "The reference for {} is the best design known, not a proven optimum.": lambda r: r.kind == "best_known",
-    }
-    for sentence, applies in kinds.items():
-        if labels := [case.label for case in comparison.results.cases if applies(case.reference)]:
+    for kind, sentence in _WEAK_REFERENCES.items():
+        if labels := [c.label for c in comparison.results.cases if (c.reference.kind or c.reference.status) == kind]:
             found.append(sentence.format(formats.listing(labels, 4)))
     hopeless = [c.label for c in comparison.cases if c.measure.is_reliability and (c.reference.value or 0) > 7]
     if hopeless:

@@ -20,7 +20,6 @@ _MOST_SECONDS_EXPLAINING = 10.0
 def solve(
     problem: Any,
     overrides: Mapping[str, Any] | None = None,
-    /,
     *,
     time_limit: float = exact.DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
@@ -40,7 +39,6 @@ def front(
     problem: Any,
     resource: str = "cost",
     overrides: Mapping[str, Any] | None = None,
-    /,
     *,
     time_limit: float = exact.DEFAULT_TIME_LIMIT,
     **keys: Any,

@@ -1,9 +1,8 @@
 """Full factorial experiments and their reports."""
 
 import contextlib
-import os
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -24,6 +23,7 @@ from relbench.api.arguments import (
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import file_name, superseding, write_json
+from relbench.problems.overrides import plain
 from relbench.study.plan import Budget, Case, Plan, Planner
 from relbench.study.pools import open_pool
 from relbench.study.runner import Runner
@@ -119,6 +119,11 @@ def report(
 
 @contextlib.contextmanager
 def running(folder: Path, workers: int | None, scheduler: str | None, context: Context) -> Iterator[Runner]:
+    if not (folder / FILE_NAME).exists() and not (folder / ".report.files").exists():
+        for name in filter(lambda name: (folder / name).exists(), ("runs.csv", "config.yaml")):
+            raise InputError(
+                f"output: {folder / name} is not relbench's, and would be overwritten. Choose another folder."
+            )
     with open_store(folder) as store, contextlib.closing(open_pool(workers, scheduler)) as pool:
         yield Runner(store, pool, context.progress)
 
@@ -135,22 +140,9 @@ def about(name: str, config: Settings, folder: Path, context: Context) -> Settin
     again = shlex.join(["python", "-m", "relbench", f"+experiment={folder / 'config.yaml'}", f"output={folder}"])
     return {
         "name": name,
-        "config": {key: _plain(value) for key, value in config.items() if value is not None},
+        "config": {key: plain(value) for key, value in config.items() if value is not None},
         "command": context.command or again,
     }
-
-
-def _plain(value: Any) -> Any:
-    value = getattr(value, "spec", value)
-    if hasattr(value, "model_dump"):
-        value = value.model_dump(exclude_none=True)
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
-    if hasattr(value, "columns"):
-        return {"parts": _plain(value.to_dict("records"))}
-    return os.fspath(value) if isinstance(value, os.PathLike) else value.item() if hasattr(value, "item") else value
 
 
 def _explain_each(cases: Sequence[Case], folder: Path, time_limit: float, context: Context) -> None:

@@ -16,6 +16,7 @@ from relbench.cli.translation import ALIASES, Translation, decode_key, setting_k
 from relbench.errors import InputError, UnknownKeyError, unknown
 from relbench.files.documents import read_document
 
+_PARTS_OF_A_RANGE = ("low", "high", "log", "choices", "type", "from", "to", "step")
 _HARMLESS_ANYWHERE = ("workers", "output", "name")
 
 
@@ -59,6 +60,7 @@ def _given(config: Any, translation: Translation) -> tuple[dict[str, Any], dict[
     typed = {decode_key(key): value for key, value in composed.pop("typed", {}).items()}
     settings = setting_keys()
     given = read_document(translation.experiment_file) if translation.experiment_file else {}
+    given = {key: value for key, value in given.items() if key not in translation.cleared}
     for key, value in composed.items():
         if isinstance(value, dict) and isinstance(given.get(key), dict):
             given[key] = given[key] | value
@@ -70,7 +72,12 @@ def _given(config: Any, translation: Translation) -> tuple[dict[str, Any], dict[
     for key in list(typed):
         for group in ("factors", "holdout.factors", "space"):
             if key.startswith(f"{group}."):
-                _mapping_at(given, group)[key.removeprefix(f"{group}.")] = typed.pop(key)
+                name, mapping = key.removeprefix(f"{group}."), _mapping_at(given, group)
+                owner, _, last = name.rpartition(".")
+                if last in _PARTS_OF_A_RANGE:
+                    mapping.setdefault(owner, {})[last] = typed.pop(key)
+                else:
+                    mapping[name] = typed.pop(key)
     return {key: value for key, value in given.items() if value is not None or key not in settings}, typed
 
 

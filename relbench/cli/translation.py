@@ -42,6 +42,8 @@ class Translation:
     experiment_file: Path | None = None
     """An experiment given by its path, which Hydra cannot compose."""
     sweep: bool = False
+    cleared: list[str] = field(default_factory=list)
+    """Settings typed as null, which in the config cannot be told from those left alone."""
 
 
 def setting_keys() -> set[str]:
@@ -79,6 +81,8 @@ def translate(arguments: list[str]) -> Translation:
             result.arguments.append(f"{'++' * ('/' not in key)}{key}={value}")
         else:
             name = ALIASES.get(key, key.removeprefix("problem."))
+            name = name.replace("factors.problem.", "factors.")
+            result.cleared += [name] * (value == "null" and name in settings)
             is_setting = name.partition(".")[0] in settings and not name.startswith(_FLAT_BELOW)
             result.arguments.append(f"++{name if is_setting else _encode_key(name)}={_value(key, value, result.sweep)}")
     result.arguments += flags
@@ -119,14 +123,23 @@ def _value(key: str, value: str, sweep: bool) -> str:
                 return value
             lists = value[1:-1].split("],[") if sweep else [value[1:-1]]
             return ",".join(f"[{','.join(map(_quoted, _items(one)))}]" for one in lists)
+        if not value:
+            raise InputError(f"{key}: needs a value.")
+        if key in _PATH_LISTS and "," in value and not sweep and not Path(value[:250]).exists():
+            raise InputError(f"{key}: put a list in brackets, as in '{key}=[{value}]'.")
         return ",".join(map(_quoted, _items(value) if sweep and key != "output" else [value]))
     if _parses(value):
         if not sweep and OverridesParser.create().parse_override(f"key={value}").is_sweep_override():
-            raise InputError(
-                f"{key}={value} is several values. Write factors.{key}=[...] to compare them, or add --multirun."
-            )
+            raise InputError(_several_values(key, value))
         return value
     return f"[{','.join(_value(key, item, sweep) for item in _items(value[1:-1]))}]" if bracketed else _quoted(value)
+
+
+def _several_values(key: str, value: str) -> str:
+    if re.fullmatch(r"\d{1,3}(,\d{3})+|0,\d+", value) and (value[0] == "0" or value.endswith("00")):
+        return f"{key}={value}: write numbers with a decimal point, and without thousands marks."
+    factor = key if "factors." in key else f"factors.{key}"
+    return f"{key}={value} is several values. Write {factor}=[...] or '{factor}={{from:1,to:9}}', or add --multirun."
 
 
 def _items(text: str) -> list[str]:

@@ -21,11 +21,11 @@ def solve(
 
     The default tolerance is 0, except for systems so large that a proof rarely comes.
     """
-    if not time_limit > 0:
-        raise InputError(f"time_limit: must be above 0, not {time_limit}.")
+    if not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise InputError(f"time_limit: must be a number above 0, not {time_limit!r}.")
     if tolerance is None:
         tolerance = LARGE_SYSTEM_TOLERANCE if len(problem.subsystems) > LARGE_SYSTEM else 0.0
-    elif not 0 <= tolerance < 1:
+    elif not (isinstance(tolerance, int | float) and 0 <= tolerance < 1):
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}.")
     module = f"relbench.exact.models.{problem.spec.model}"
     method = importlib.import_module(module).solve if importlib.util.find_spec(module) else _search_only

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -37,6 +37,14 @@ def column_key(header: object) -> str:
     return "".join(character for character in text if character.isalnum())
 
 
+def misspelling(names: Iterable[str], absent: set[str], likeness: float = 0.8) -> str | None:
+    wanted = {column_key(name): name for name in absent}
+    for name in names:
+        if match := nearest(column_key(name), wanted, likeness):
+            return f"unknown column '{name}'. Did you mean '{wanted[match]}'?"
+    return None
+
+
 @dataclass
 class Table:
     where: str
@@ -60,6 +68,13 @@ class Table:
             hint = f"Is '{near}' meant?" if near else f"Its columns are: {', '.join(filter(None, self.headers))}."
             raise InputError(f"{self.where}: no column '{name}'. {hint}")
         return column
+
+    def unused(self, used: Mapping[str, int], known: Iterable[str]) -> list[str]:
+        """A note on the columns that were not used. One that looks like a `known` column misspelt is an error."""
+        ignored = [header for i, header in enumerate(self.headers) if header and i not in used.values()]
+        if mistake := misspelling(ignored, set(known) - set(used)):
+            raise InputError(f"{self.where}: {mistake} If not, rename the column.")
+        return [f"Columns not used: {', '.join(ignored)}."] if ignored else []
 
     def unit(self, column: int) -> str:
         header = self.headers[column]
@@ -114,7 +129,7 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     table = _collect(sheet.where, headers, body, ragged=sheet.delimiter is None)
     if options.decimal:
         table.decimal_mark, table.mark_is_stated = {"point": ".", "comma": ","}[options.decimal], True
-    elif sheet.delimiter == ";":
+    elif sheet.delimiter in (";", "\t"):
         table.decimal_mark = None
     if sheet.guessed_encoding:
         table.notes.append(

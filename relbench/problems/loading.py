@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,8 @@ def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **k
 def find_problem(name: str, folders: Sequence[Path] = ()) -> Path:
     if path := shipped.locate(name, "problem", folders):
         return path
+    if (within := Path(name[:250]) / "problem.yaml").is_file():
+        return within
     if Path(name).suffix or len(Path(name).parts) > 1:
         raise InputError(f"{name}: no such file.")
     raise InputError(unknown("problem", name, shipped.names("problem", folders)))
@@ -65,8 +68,9 @@ def problem_keys() -> set[str]:
 
 
 def _load(document: dict[str, Any], settings: dict[str, Any], where: str, folder: Path) -> ReliabilityProblem:
+    of_rows = {key: value for key, value in settings.items() if key.startswith("parts.")}
     try:
-        document = _apply(document, settings)
+        document = _apply(document, {key: value for key, value in settings.items() if key not in of_rows})
         model = problem_class(document.setdefault("model", "redundancy"))
         if stranger := next((key for key in document if key not in {*model.schema.model_fields, "table"}), None):
             raise UnknownKeyError(stranger, [*model.schema.model_fields, *_LOADER_KEYS], where)
@@ -81,6 +85,13 @@ def _load(document: dict[str, Any], settings: dict[str, Any], where: str, folder
     if isinstance(typed := settings.get("parts"), str | os.PathLike) and Path(typed).is_file():
         folder = Path()
     parts = _read_parts(document.get("parts"), model.schema, resources, options, where, folder)
+    if of_rows:
+        rows = _apply({"parts": parts.rows if parts else []}, of_rows)["parts"]
+        parts = (
+            replace(parts, rows=parts_reader.from_list(rows, model.schema.row, resources, where).rows)
+            if parts
+            else None
+        )
     with Stopwatch() as stopwatch:
         problem = _build(model, document | ({"parts": parts.rows} if parts else {}), parts, where)
     problem.build_seconds = stopwatch.seconds
@@ -149,4 +160,5 @@ def _build(
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     place = parts.places[row] if parts else where
-    raise InputError(f"{place}, column '{column}': {reason}" if column else f"{place}: {reason}")
+    unused = [note for note in parts.notes if note.startswith("Columns not used")] if parts else []
+    raise InputError(f"{place}, column '{column}': {reason}" if column else " ".join([f"{place}: {reason}", *unused]))

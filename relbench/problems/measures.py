@@ -16,13 +16,21 @@ class Measure:
     name: str
     is_reliability: bool
     hit_tolerance: float
+    negated: bool = False
+    """For an objective from elsewhere that is maximised, but is no reliability."""
+
+    @property
+    def maximised(self) -> bool:
+        return self.is_reliability or self.negated
 
     def objective(self, value: Any) -> Any:
-        return np.exp(-value) if self.is_reliability else value
+        return np.exp(-value) if self.is_reliability else -value if self.negated else value
 
     def value(self, objective: Any) -> Any:
+        if not self.is_reliability:
+            return -objective if self.negated else objective
         with np.errstate(divide="ignore"):
-            return np.minimum(-np.log(objective), 1e300) + 0.0 if self.is_reliability else objective
+            return np.minimum(-np.log(objective), 1e300) + 0.0
 
     def gap(self, value: Any, reference: Any) -> Any:
         """The relative excess of `1 - R`, or of the objective. Over a reference of zero, the plain excess."""

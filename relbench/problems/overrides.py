@@ -1,9 +1,10 @@
 """Settings addressed by dotted keys, such as `limits.weight` or `parts.0.cost`."""
 
+import os
 from collections.abc import Mapping
 from typing import Any
 
-from relbench.errors import InputError
+from relbench.errors import InputError, shorten
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -15,6 +16,26 @@ def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         else:
             flat[f"{prefix}{key}"] = value
     return flat
+
+
+def plain(value: Any) -> Any:
+    """Settings as JSON data: NumPy's numbers, paths, DataFrames and loaded problems become what they stand for."""
+    value = getattr(value, "spec", value)
+    if hasattr(value, "model_dump"):
+        return plain(value.model_dump(exclude_none=True))
+    if hasattr(value, "columns"):
+        return {"parts": plain(value.astype(object).where(value.notna(), None).to_dict("records"))}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if not isinstance(value, str | int | float | None):
+        raise InputError(f"{shorten(value)} cannot be a setting. Name code of your own as 'file.py:Name'.")
+    return value
 
 
 def overridden(document: Any, key: str, value: Any) -> Any:

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from relbench.errors import InputError, nearest
-from relbench.files.tables import Table, column_key
+from relbench.errors import InputError
+from relbench.files.tables import Table, column_key, misspelling
 from relbench.problems.schema import Row
 
-_MISSPELT = 0.8
 _TIME_COLUMNS = ("failure_rate", "repair_rate", "mtbf", "scale", "life_ceiling")
 _HOURS = re.compile(r"(1 ?/|/|per |failures ?(/|per) ?)? ?(h|hrs?|hours?)(\^?-1|⁻¹)?")
 _SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
+_CURRENCY = re.compile("[$£¥\u20a0-\u20bf\ufdfc]")
 _NO_VALUE = ("-", "–", "—", "n/a", "na")
+_AS_ABOVE = ("-", "–", "—", '"', "''", "〃", "”", "ditto")
 
 
 @dataclass
@@ -30,27 +31,23 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
     for name in schema.model_fields:
         if (column := table.column(name)) is not None:
             columns[name] = column
-    ignored = [header for i, header in enumerate(table.headers) if header and i not in columns.values()]
-    if mistake := _misspelling(ignored, set(schema.model_fields) - set(columns)):
-        raise InputError(f"{table.where}: {mistake} If not, rename the column.")
     numeric = {name: column for name, column in columns.items() if name not in schema.text_columns}
     table.learn_decimal_mark(numeric.values())
-    notes = table.notes + _check_units(table, numeric)
-    if ignored:
-        notes.append(f"Columns not used: {', '.join(ignored)}.")
+    notes = table.notes + table.unused(columns, schema.model_fields) + _check_units(table, numeric)
+    end = len(table.rows)
+    while end > 1 and _is_footer(table.rows[end - 1]):
+        end -= 1
+        notes.append(f"Row {table.row_numbers[end]} was taken for a total or a footnote, and left out.")
 
     rows: list[dict[str, Any]] = []
-    for index, cells in enumerate(table.rows):
-        if index == len(table.rows) - 1 and _is_footer(cells):
-            notes.append(f"Row {table.row_numbers[index]} was taken for a total or a footnote, and left out.")
-            break
+    for index, cells in enumerate(table.rows[:end]):
         row = {
             name: _numbers(table, index, column) if name in numeric else table.text(index, column)
             for name, column in columns.items()
             if cells[column] is not None and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
         }
-        if "subsystem" not in row and rows:
-            row["subsystem"] = rows[-1]["subsystem"]
+        if rows and row.get("subsystem", "-") in _AS_ABOVE:
+            row["subsystem"] = rows[-1].get("subsystem", "")
         rows.append(row)
     return _with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
 
@@ -68,7 +65,7 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
         if (keys := tuple(row)) not in renamings:
             renaming = renamings[keys] = {key: known[column_key(key)] for key in keys if column_key(key) in known}
             others = [str(key) for key in keys if key not in renaming]
-            if mistake := _misspelling(others, set(known.values()) - set(renaming.values()), 0.7):
+            if mistake := misspelling(others, set(known.values()) - set(renaming.values()), 0.7):
                 raise InputError(f"{place}: {mistake}")
             if len(set(renaming.values())) < len(renaming):
                 raise InputError(f"{place}: two keys differ only in their spelling.")
@@ -81,15 +78,7 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
 def _is_footer(cells: list[Any]) -> bool:
     first, *others = (cell for cell in cells if cell is not None)
     words = str(first).casefold().rstrip(":").split()
-    return words in (["total"], ["totals"], ["sum"], ["grand", "total"]) or (len(words) > 3 and not others)
-
-
-def _misspelling(names: Sequence[str], absent: set[str], likeness: float = _MISSPELT) -> str | None:
-    wanted = {column_key(name): name for name in absent}
-    for name in names:
-        if match := nearest(column_key(name), wanted, likeness):
-            return f"unknown column '{name}'. Did you mean '{wanted[match]}'?"
-    return None
+    return words in (["total"], ["totals"], ["grand", "total"]) or (len(words) > 3 and not others)
 
 
 def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
@@ -102,6 +91,11 @@ def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
                 f"{table.where}, column '{header}': units are not converted. Give the column in the time unit of "
                 "mission_time, without a multiplier, and take the unit out of its header."
             )
+        signs: set[str] = set()
+        for row, cells in enumerate(table.rows):
+            signs.update(_CURRENCY.findall(cells[column]) if isinstance(cells[column], str) else ())
+            if len(signs) > 1:
+                raise table.error(row, column, f"the column mixes {' and '.join(sorted(signs))}")
         if name not in _TIME_COLUMNS and _SCALED.search(unit):
             notes.append(f"'{header}' is used as written: give its limit in the same unit.")
     return notes
@@ -125,6 +119,8 @@ def _with_one_spelling(parts: Parts) -> Parts:
     for row, place in zip(parts.rows, parts.places, strict=False):
         if isinstance(name := row.get("subsystem"), str):
             name = " ".join(name.split())
-            if len(name) > 1 and (first := spellings.setdefault(name.casefold(), name)) != name:
-                raise InputError(f"{place}, column 'subsystem': '{name}' differs from '{first}' only in its case.")
+            key = re.sub(r"(?<=[^\W\d])[-_ ]+|\.$", "", name.casefold()) if len(name) > 1 else name
+            if (first := spellings.setdefault(key, name)) != name:
+                reason = f"'{name}' differs from '{first}' only in its case or spacing."
+                raise InputError(f"{place}, column 'subsystem': {reason}")
     return parts

@@ -21,10 +21,6 @@ class Structure(NamedTuple):
     low: Ints
     high: Ints
 
-    @property
-    def is_series(self) -> bool:
-        return len(self.subsystem) == 0
-
 
 SERIES = Structure(*np.empty((3, 0), dtype=np.int64))
 

@@ -1,6 +1,7 @@
 """A full factorial plan: every case, by every entrant, by every seed."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +10,10 @@ from typing import Annotated, Any
 from pydantic import Field, ValidationError, model_validator
 
 from relbench.errors import InputError, UnknownKeyError
+from relbench.files import shipped
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.loading import find_problem, load_problem, problem_keys
-from relbench.problems.overrides import flatten
+from relbench.problems.overrides import flatten, plain
 from relbench.study.factors import Factor, combinations, labelled, read_factors
 from relbench.study.recipes import Recipe, algorithm_name, make_recipe
 from relbench.validation import Schema, describe
@@ -88,7 +90,8 @@ class Planner:
         overrides: Mapping[str, Any] | None,
         folders: Sequence[Path] = (),
     ) -> None:
-        self.folders, self.overrides = folders, flatten(overrides or {})
+        self.folders, self.overrides = folders, flatten(plain(overrides or {}))
+        algorithms = plain(algorithms)
         names = _distinct([algorithm_name(entry) for entry in algorithms], algorithms, "algorithms")
         self.algorithms = dict(zip(names, algorithms, strict=True))
         self._check_keys(self.overrides)
@@ -97,8 +100,9 @@ class Planner:
         self, problems: Sequence[Any] | Mapping[str, Any], factors: Mapping[str, Any] | None, budget: Budget
     ) -> list[Case]:
         """`problems` lists names and paths, or maps names to anything that `load_problem` takes."""
-        if not problems or not isinstance(problems, Sequence | Mapping):
-            raise InputError("problems: give a list of at least one.")
+        listed = isinstance(problems, Sequence) and all(isinstance(problem, str | Path) for problem in problems)
+        if not (listed or isinstance(problems, Mapping)) or not problems:
+            raise InputError("problems: give a list of names and paths, or a mapping such as {'mine': parts}.")
         if not isinstance(problems, Mapping):
             paths = [find_problem(str(problem), self.folders) for problem in problems]
             problems = dict(zip(_distinct([path.stem for path in paths], paths, "problems"), paths, strict=True))
@@ -135,11 +139,17 @@ class Planner:
 
     def _factors(self, factors: Mapping[str, Any] | None) -> list[Factor]:
         """An override of a factor's own key holds that factor at one level."""
-        read = read_factors(factors or {})
+        read = read_factors(plain(factors or {}))
         read = read_factors({f.name: self.overrides[f.name] for f in read if f.name in self.overrides}) + [
             factor for factor in read if factor.name not in self.overrides
         ]
+        for first, second in itertools.combinations(read, 2):
+            if shared := first.keys & second.keys:
+                raise InputError(f"factors: '{first.name}' and '{second.name}' both set {min(shared)}.")
         for factor in read:
+            for key in self.overrides.keys() - {factor.name}:
+                if all(key in overrides for _, overrides in factor.levels):
+                    raise InputError(f"{key}: would have no effect, since every level of '{factor.name}' sets it.")
             self._check_keys(dict.fromkeys(factor.keys))
             if len({bool(self._owner(key)) for key in factor.keys}) > 1:
                 raise InputError(f"factors.{factor.name}: changes both problems and algorithms. Make it two factors.")
@@ -159,6 +169,8 @@ class Planner:
     def _check_keys(self, settings: Mapping[str, Any]) -> None:
         for key in settings:
             if not self._owner(key) and (head := key.partition(".")[0]) not in (known := {*problem_keys(), "budget"}):
+                if "." in key and head in shipped.names("algorithm", self.folders):
+                    raise InputError(f"{key}: '{head}' is not among the algorithms ({', '.join(self.algorithms)}).")
                 parameters = [
                     f"{name}.{p}"
                     for name in self.algorithms

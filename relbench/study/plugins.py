@@ -7,6 +7,7 @@ import importlib
 import importlib.abc
 import importlib.machinery
 import importlib.util
+import re
 import sys
 import sysconfig
 import types
@@ -28,6 +29,12 @@ Sources = Mapping[str, Source]
 
 def is_file_target(text: object) -> bool:
     return isinstance(text, str) and text.rpartition(":")[0].endswith(".py")
+
+
+def is_target(text: object) -> bool:
+    """`file.py:Name` or `module.Name`, as against the name or the path of a config."""
+    dotted = isinstance(text, str) and re.fullmatch(r"\w+(\.\w+)*[.:](?!(py|ya?ml)$)\w+", text) is not None
+    return dotted or is_file_target(text)
 
 
 def locate_target(target: str, folders: Sequence[Path]) -> str:

@@ -31,6 +31,7 @@ def available_cores() -> int:
 class Pool:
     def __init__(self) -> None:
         self._name = uuid.uuid4().hex
+        self._out: dict[Any, Any] = {}
 
     def close(self) -> None:
         """Stop every worker, busy or not."""
@@ -49,7 +50,7 @@ class Pool:
     def map(self, jobs: Iterable[tuple[Key, Job]]) -> Iterator[tuple[Key, Any]]:
         """Each job's result or `Failure`, as soon as it is done."""
         done: queue.SimpleQueue[tuple[Key, Any]] = queue.SimpleQueue()
-        waiting, out = iter(jobs), dict[Key, Any]()
+        waiting, out = iter(jobs), self._out
         while True:
             for key, job in itertools.islice(waiting, max(self._window() - len(out), 0)):
                 future = out[key] = self._submit(job)
@@ -105,14 +106,9 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         if self._client.status == "running":
-            self._client.cancel(self._futures())
+            self._client.cancel(list(self._out.values()))
             self._client.run(_close_workers, self._name, on_error="ignore")
         self._client.close()
-
-    def _futures(self) -> list[Any]:
-        from distributed import Future
-
-        return [Future(key, self._client) for key in list(self._client.futures)]
 
     def _submit(self, job: Job) -> Any:
         return self._client.submit(_call_on_cluster, self._name, code_fingerprint(), _Opaque(job), pure=False)

@@ -46,12 +46,9 @@ class Recipe:
 def algorithm_name(entry: str | Mapping[str, Any]) -> str:
     if isinstance(entry, Mapping):
         return str(entry.get("name") or algorithm_name(entry.get("extends") or entry.get(TARGET) or "algorithm"))
-    entry = str(entry)
-    return (
-        entry.rpartition(":")[2]
-        if plugins.is_file_target(entry)
-        else Path(entry).name.removesuffix(".yaml").removesuffix(".yml")
-    )
+    if plugins.is_target(entry):
+        return entry.replace(":", ".").rpartition(".")[2]
+    return Path(str(entry)).name.removesuffix(".yaml").removesuffix(".yml")
 
 
 def make_recipe(entry: str | Mapping[str, Any], overrides: Mapping[str, Any], folders: Sequence[Path] = ()) -> Recipe:
@@ -95,7 +92,7 @@ class _Resolver:
         if depth > _DEEPEST_EXTENSION:
             raise InputError("extends: the configs extend each other in a circle.")
         entry = str(entry) if isinstance(entry, Path) else entry
-        if plugins.is_file_target(entry):
+        if plugins.is_target(entry):
             return self.complete({TARGET: entry}, folders)
         if isinstance(entry, str):
             if (path := shipped.locate(entry, "algorithm", folders)) is None:
@@ -123,15 +120,16 @@ class _Resolver:
         for key, value in (known | config).items():
             if key != TARGET:
                 try:
-                    complete[key] = self._operator(key, value, folders)
+                    complete[key] = value if isinstance(defaults[key], str) else self._operator(key, value, folders)
                 except InputError as error:
                     raise InputError(f"{key}: {error}") from None
         return complete
 
     def _operator(self, slot: str, value: Any, folders: Sequence[Path]) -> Any:
-        if plugins.is_file_target(value):
+        group = f"algorithm/{slot.rpartition('_')[2]}"
+        if plugins.is_file_target(value) or (plugins.is_target(value) and shipped.names(group, folders)):
             value = {TARGET: value}
-        elif isinstance(value, str) and shipped.names(group := f"algorithm/{slot.rpartition('_')[2]}", folders):
+        elif isinstance(value, str) and shipped.names(group, folders):
             if (path := shipped.locate(value, group, folders)) is None:
                 raise InputError(unknown("operator", value, shipped.names(group, folders)))
             value, folders = read_document(path), [path.parent, *folders]

@@ -150,6 +150,7 @@ def test_a_runs_table_alone_can_be_reported_and_is_left_as_it_is(tmp_path):
         relbench.report(tmp_path)
     assert "a is better than b" in relbench.report(tmp_path, sense="min").verdict[0]
     assert "b is better than a" in relbench.report(tmp_path, sense="max").verdict[0]
+    assert read_rows(tmp_path / "summary.csv")[1]["best"] == "58.0"
     assert (tmp_path / "runs.csv").read_text() == text
 
 
@@ -187,3 +188,21 @@ def test_a_users_claims_are_judged_by_their_printed_digits(tmp_path):
     path.write_text(path.read_text().replace("C:4x3", "C:4x9"))
     with pytest.raises(InputError, match="row 2, column 'printed_design': subsystem 14: unknown component '9'"):
         relbench.audit(path)
+
+
+def test_a_coarse_rounding_is_not_promoted_to_the_optimum(folder):
+    report = rival(folder, ["0,98;true"] * 4)
+    assert report.summary.iloc[-1][["hit_rate", "feasible_rate", "best"]].tolist() == [0, 1, pytest.approx(0.975)]
+    assert "too few digits" in " ".join(report.warnings)
+
+
+def test_our_own_runs_table_reports_alike_without_its_store(made, tmp_path):
+    shutil.copy(made / "runs.csv", tmp_path)
+    relbench.report(tmp_path, figures=False)
+    assert read_rows(tmp_path / "pairwise.csv") == read_rows(made / "pairwise.csv")
+
+
+def test_a_misspelt_column_of_a_runs_table_is_refused(tmp_path):
+    (tmp_path / "runs.csv").write_text("problem,algorithm,objective,feasable\np,a,0.5,false\n")
+    with pytest.raises(InputError, match="Did you mean 'feasible'"):
+        relbench.report(tmp_path)

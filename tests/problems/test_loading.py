@@ -170,3 +170,7 @@ def test_json_with_escaped_characters_is_read(tmp_path):
     part = {"subsystem": "é🙂", "reliability": 0.9, "cost": 1}
     (tmp_path / "p.json").write_text(json.dumps({"limits": {"cost": 2}, "parts": [part]}, indent="\t"))
     assert load_problem(tmp_path / "p.json").subsystems == ["é🙂"]
+
+
+def test_a_cell_of_a_table_can_be_overridden():
+    assert load_problem("fyffe", {"parts.0.cost": 7}).catalogue.subsystems[0].components[0].amounts == (7, 3)

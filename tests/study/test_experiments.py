@@ -3,10 +3,12 @@ import sqlite3
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import relbench
 from relbench.study import provenance
+from relbench.study.recipes import make_recipe
 from relbench.study.store import open_store
 from tests.support import DATA, PLUGIN, ROOT, read_rows, runs_without_seconds
 
@@ -180,3 +182,27 @@ def test_a_foreign_store_is_refused_and_left_alone(script, message, cli, tmp_pat
     before = path.read_bytes()
     assert message in cli("problem=basiri", "output=.", status=2).err
     assert path.read_bytes() == before
+
+
+def test_a_report_keeps_its_own_runs_and_numpy_settings_are_taken(tmp_path):
+    keys = {"seeds": 1, "budget": 50, "output": tmp_path, "figures": False, "overrides": {"sa.chain": np.int64(9)}}
+    reports = [
+        relbench.run_experiment(["basiri"], ["sa"], factors={"limits.cost": np.array([c])}, **keys) for c in (300, 310)
+    ]
+    assert [report.runs["limits.cost"].tolist() for report in reports] == [[300], [310]]
+    with pytest.raises(relbench.InputError, match="cannot be a setting"):
+        relbench.run_experiment(["basiri"], ["ga"], overrides={"ga.mutation": print})
+
+
+def test_a_users_own_files_are_not_overwritten(cli, tmp_path):
+    (tmp_path / "runs.csv").write_text("mine")
+    assert "would be overwritten" in cli("problem=basiri", "output=.", status=2).err
+
+
+def test_a_plug_ins_text_parameter_is_not_taken_for_an_operator(tmp_path):
+    source = (
+        "from relbench.algorithms import UniformSampling\ndef make(cooling='slow'):\n "
+        "   return UniformSampling(batch=len(cooling))"
+    )
+    (tmp_path / "own_module.py").write_text(source)
+    assert make_recipe("own_module.make", {"cooling": "quick"}, [tmp_path]).build().batch == 5

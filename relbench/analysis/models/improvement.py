@@ -8,7 +8,7 @@ from relbench.analysis.figures import lines
 
 
 def explain(answer: Answer, exhibits: Exhibits) -> None:
-    details = answer._solution.details
+    details = answer.details
     if not details:
         return
     multiplier, iterations = details["multiplier"], pd.DataFrame(details["iterations"])

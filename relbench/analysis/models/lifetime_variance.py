@@ -15,7 +15,7 @@ def explain(answer: Answer, exhibits: Exhibits) -> None:
     )
     rows = [
         {"design": problem.caption(x), **problem.resources(x), **problem.facts(x)}
-        for x in answer._solution.details.get("finalists", [])
+        for x in answer.details.get("finalists", [])
     ]
     if rows:
         exhibits.table("unit_counts", "The best design for each set of unit counts", pd.DataFrame(rows))

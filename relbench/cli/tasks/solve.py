@@ -50,7 +50,7 @@ def _solve(
                 engineering.front(problem, front, time_limit=time_limit) if front and found else None,
             )
     terminal.say([answer.message], "bold" if found else "red", error=not found)
-    terminal.say([f"\nSolution: {folder / ('solution.html' if explain else 'solution.json')}"] * found)
+    terminal.say([f"\nSolution: {folder / ('solution.html' if explain or front else 'solution.json')}"] * found)
     return 0 if found else 1
 
 

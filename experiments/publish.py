@@ -1,0 +1,32 @@
+"""Run the main experiments, and copy the small files that the docs quote to results/published.
+
+python -m experiments.publish
+"""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+RESULTS = Path("results")
+PUBLISHED = {
+    "coit_liu": ["summary.csv", "pairwise.csv", "figures/convergence.png"],
+    "nakagawa_miyazaki": ["summary.csv"],
+    "fyffe": ["summary.csv", "ranks.csv", "across.csv"],
+    "operators": ["summary.csv", "effects.csv", "levels.csv"],
+    "tune_ga": ["holdout.csv", "best.yaml"],
+}
+
+
+def main() -> None:
+    command = [sys.executable, "-m", "relbench"]
+    for name, files in PUBLISHED.items():
+        subprocess.run([*command, f"+experiment={name}"], check=True)
+        (RESULTS / "published" / name).mkdir(parents=True, exist_ok=True)
+        for file in files:
+            shutil.copy(RESULTS / name / file, RESULTS / "published" / name)
+    subprocess.run([*command, "task=audit", f"output={RESULTS / 'published'}"], check=True)
+
+
+if __name__ == "__main__":
+    main()
