@@ -11,7 +11,7 @@ import relbench
 from experiments.common import met, print_table, timed_command
 from experiments.peers import plain_highs
 
-HIGHS_SECONDS = 300
+HIGHS_SECONDS = 120
 
 
 def main() -> None:

@@ -127,6 +127,8 @@ def random_redundancy(seed, network=False, size=None):
         for s, k in enumerate(rng.choice([1, 1, 2], size).tolist())
         for c in range(rng.integers(1, 4 if size < 4 else 3))
     ]
+    if rng.random() < 0.4:  # Components that lean on different resources, so that mixtures fit more units.
+        parts = [part | {("cost", "weight")[part["component"] % 2]: 0.5} for part in parts]
     spec = {
         "parts": parts,
         "mission_time": 100,

@@ -8,11 +8,12 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch, compiled
-from relbench.exact.prices import Pricing, cheapest
+from relbench.exact.prices import Pricing
 from relbench.exact.solution import CLOSED, Pick
 
 METHOD = "Lagrangian bound and enumeration"
 _SLICE = 4_000_000
+_ROUNDING_WORK = 300_000_000
 
 
 def search_core(
@@ -24,7 +25,8 @@ def search_core(
     others = others[np.argsort(pricing.regret[others], kind="stable")]
     regret, table = pricing.regret[others], np.column_stack([values, shares])
     changes = table[others] - table[base[owner[others]]]
-    choice, bound = _overpriced(start, values, shares, pricing), pricing.bound
+    rounded, bound = base.copy(), pricing.bound
+    choice = rounded if _round(owner, values, shares, pricing.regret, rounded) else None
     value = np.inf if choice is None else float(values[choice].sum())
     allowance = regret[min(3, len(regret) - 1)] * 1.01 + 1e-9 * abs(bound) + 1e-300 if len(regret) else np.inf
     everything = np.maximum.reduceat(pricing.regret, start[:-1]).sum()
@@ -51,16 +53,37 @@ def search_core(
     return Pick(choice, value, bound, METHOD)
 
 
-def _overpriced(start: Ints, values: Floats, shares: Floats, pricing: Pricing) -> Ints | None:
-    """A first feasible design: raise the price of whatever is overspent until nothing is."""
-    prices, rise = pricing.prices.copy(), 0.1 / len(start)
-    for _ in range(200):
-        choice = cheapest(start, values, shares, prices)
-        if not (overspent := shares[choice].sum(axis=0) > 1).any():
-            return choice
-        prices[overspent] += rise * (prices[overspent] + 0.01 * prices.sum())
-        rise = min(rise * 1.2, 0.5)
-    return None
+@compiled
+def _round(owner: Ints, values: Floats, shares: Floats, regret: Floats, choice: Ints) -> bool:
+    """Make a first design, one subsystem at a time, so that tied subsystems need not all go the same way.
+
+    While something is overspent, take the swap with the least regret for the relief it brings. Then use up the room.
+    """
+    total = np.zeros(shares.shape[1])
+    for option in choice:
+        for resource in range(len(total)):
+            total[resource] += shares[option, resource]
+    for _ in range(_ROUNDING_WORK // len(values) + 1):
+        overspent, best, best_score = 0.0, -1, np.inf
+        for share in total:
+            overspent += max(share - (1.0 - 1e-13), 0.0)
+        for option in range(len(values)):
+            held, after = choice[owner[option]], 0.0
+            for resource in range(len(total)):
+                after += max(total[resource] + shares[option, resource] - shares[held, resource] - (1.0 - 1e-13), 0.0)
+            score = np.inf
+            if option != held and after < overspent * (1.0 - 1e-9):
+                score = (regret[option] - regret[held]) / (overspent - after)
+            elif after == 0.0 and values[option] < values[held]:
+                score = regret[option] / (values[held] - values[option])
+            if score < best_score:
+                best, best_score = option, score
+        if best < 0:
+            break
+        for resource in range(len(total)):
+            total[resource] += shares[best, resource] - shares[choice[owner[best]], resource]
+        choice[owner[best]] = best
+    return bool(total.max() <= 1.0)
 
 
 @compiled

@@ -1,12 +1,16 @@
 """A good design without a proof, for when an exact method needs a start or has nothing to offer."""
 
+import contextlib
+
 import numpy as np
 
 from relbench.algorithms import ExchangeAnnealing
+from relbench.algorithms.local_solver import solve_reals
+from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.designs import Ledger
+from relbench.problems.designs import BudgetSpent, Ledger
 
 _SEED = 2**40
 """Far from the seeds of experiments, so that no run retraces the search that it is judged against."""
@@ -16,12 +20,27 @@ def search(
     problem: ReliabilityProblem, stopwatch: Stopwatch, evaluations: int = 300_000, share: float = 1.0
 ) -> Solution:
     """Search for at most `evaluations`, and at most `share` of the time that is left."""
-    ledger, until = Ledger(evaluations), stopwatch.seconds + share * stopwatch.remaining
-    algorithm = ExchangeAnnealing().setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED)
-    while algorithm.has_next():
-        algorithm.next()
-        if stopwatch.seconds >= until:
-            break
-    return Solution(
-        ledger.best_x, ledger.best_value, -np.inf, "exchange annealing", searched_well=not algorithm.has_next()
-    )
+    ledger = _TimedLedger(evaluations, stopwatch.part(share))
+    ExchangeAnnealing().setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED).run()
+    finished = ledger.spent == evaluations
+    return Solution(ledger.best_x, ledger.best_value, -np.inf, "exchange annealing", searched_well=finished)
+
+
+def polish(problem: ReliabilityProblem, x: Floats, stopwatch: Stopwatch) -> Solution:
+    """Solve the real variables, starting from `x`, for as long as there is time."""
+    ledger = _TimedLedger(np.inf, stopwatch)
+    with contextlib.suppress(BudgetSpent):
+        solve_reals(problem.metered(ledger), x)
+    return Solution(ledger.best_x, ledger.best_value, -np.inf, "a local solve")
+
+
+class _TimedLedger(Ledger):
+    """A budget that ends when the time does, but not before a first design."""
+
+    def __init__(self, budget: float, stopwatch: Stopwatch) -> None:
+        super().__init__(budget)
+        self._stopwatch = stopwatch
+
+    @property
+    def remaining(self) -> float:
+        return 0 if self.spent and self._stopwatch.expired else super().remaining

@@ -29,7 +29,7 @@ def price_resources(start: Ints, values: Floats, shares: Floats, stopwatch: Stop
     best_prices, best_bound, reach = prices, -np.inf, 4.0
     planes = []
     for _ in range(30 + 40 * resources):
-        favourite = cheapest(start, values, shares, prices)
+        favourite = _cheapest(start, values, shares, prices)
         value, excess = values[favourite].sum(), shares[favourite].sum(axis=0) - 1
         planes.append(np.append(value, excess))
         if (bound := value + prices @ excess) > best_bound:
@@ -47,7 +47,7 @@ def price_resources(start: Ints, values: Floats, shares: Floats, stopwatch: Stop
         if not model.success or model.x[0] * scale <= 1e-4 / len(start) * abs(best_bound):
             break
         prices = np.maximum(best_prices + model.x[1:] * scale, 0.0)
-    favourite, priced = cheapest(start, values, shares, best_prices), values + shares @ best_prices
+    favourite, priced = _cheapest(start, values, shares, best_prices), values + shares @ best_prices
     regret = np.maximum(priced - np.repeat(priced[favourite], np.diff(start)), 0.0)
     rounding = 1e-15 * best_prices.sum()
     return Pricing(best_prices, float(best_bound - rounding), favourite, regret)
@@ -58,13 +58,13 @@ def _common_price(start: Ints, values: Floats, shares: Floats) -> float:
     low, high = -700.0, 60.0 + np.log(max(values.max(), 1.0))
     for _ in range(24):
         middle = (low + high) / 2
-        favourite = cheapest(start, values, shares, np.full(shares.shape[1], np.exp(middle)))
+        favourite = _cheapest(start, values, shares, np.full(shares.shape[1], np.exp(middle)))
         low, high = (middle, high) if shares[favourite].sum() > shares.shape[1] else (low, middle)
-    return max(float(np.exp(high)), 0.1 * values[cheapest(start, values, shares, np.zeros(shares.shape[1]))].sum())
+    return max(float(np.exp(high)), 0.1 * values[_cheapest(start, values, shares, np.zeros(shares.shape[1]))].sum())
 
 
 @compiled
-def cheapest(start: Ints, values: Floats, shares: Floats, prices: Floats) -> Ints:
+def _cheapest(start: Ints, values: Floats, shares: Floats, prices: Floats) -> Ints:
     choice = np.empty(len(start) - 1, dtype=np.int64)
     for subsystem in range(len(choice)):
         least, choice[subsystem] = np.inf, start[subsystem]

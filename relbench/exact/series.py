@@ -34,7 +34,7 @@ def solve_series(
         shares = np.ascontiguousarray(extra / room)
         pricing = price_resources(start, values, shares, stopwatch)
         nodes = _CORE_NODES_EACH * min(len(start), 500)
-        pick = search_core(start, values, shares, pricing, nodes, tolerance, stopwatch)
+        pick = search_core(start, values, shares, pricing, nodes, tolerance, stopwatch.part(0.6))
         if not pick.proven and pick.bound < pick.value * (1 - tolerance):
             on_grid = None if stopwatch.expired else solve_on_grid(start, values, extra, room, _LARGE_GRID)
             pick = on_grid or finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)

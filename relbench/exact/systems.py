@@ -6,26 +6,58 @@ from dataclasses import replace
 
 import numpy as np
 
-from relbench.algorithms.local_solver import solve_reals
 from relbench.compiled import Stopwatch
 from relbench.exact import network
 from relbench.exact.benders import close_by_cuts
 from relbench.exact.cuts import cut_bound
-from relbench.exact.heuristic import search
+from relbench.exact.heuristic import polish, search
 from relbench.exact.series import solve_series
 from relbench.exact.solution import CLOSED_WITH_REALS, Pick, Solution
 from relbench.problems.systems import Options, SystemProblem
+from relbench.reliability.blocks import CERTAIN_FAILURE
 
 _MOST_GRID_OPTIONS = 400_000
 _MOST_REALS_POLISHED = 300
+_LARGEST_RESOLVED_LOSS = 20.0
 
 
 def solve_system(problem: SystemProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
     if not problem.options().complete:
-        return _solve_incomplete(problem, stopwatch, tolerance)
-    if problem.integer.all():
-        return _solve_table(problem, problem.options(), stopwatch, tolerance)
-    return _solve_with_reals(problem, stopwatch, tolerance)
+        solution = _solve_incomplete(problem, stopwatch, tolerance)
+    elif not problem.integer.all():
+        solution = _solve_with_reals(problem, stopwatch, tolerance)
+    elif (unlisted := problem.unlisted()) is not None:
+        solution = _solve_widening(problem, unlisted, stopwatch, tolerance)
+    else:
+        solution = _solve_table(problem, problem.options(), stopwatch, tolerance)
+    return _within_resolution(problem, solution)
+
+
+def _within_resolution(problem: SystemProblem, solution: Solution) -> Solution:
+    """Networks and mixtures are compared by `1 - R`, which cannot tell apart reliabilities that are all but zero."""
+    if problem.minimised >= 0 or solution.x is None or solution.bound <= _LARGEST_RESOLVED_LOSS:
+        return solution
+    options = problem.options()
+    losses = np.where(options.table[:, 0] < CERTAIN_FAILURE, options.table[:, 0], 0)
+    worst = np.maximum.reduceat(losses, options.start[:-1])
+    compared = worst.sum() if problem.diagram else worst.max() * getattr(problem.spec, "mixing", False)
+    if compared > _LARGEST_RESOLVED_LOSS:
+        return replace(solution, bound=_LARGEST_RESOLVED_LOSS)
+    return solution
+
+
+def _solve_widening(problem: SystemProblem, unlisted: Options, stopwatch: Stopwatch, tolerance: float) -> Solution:
+    """If the best design makes no use of the stand-ins for unlisted options, they need never be listed."""
+    hope = _solve_table(problem, (problem.options() + unlisted).pruned(), stopwatch.part(0.7), tolerance)
+    if hope.x is None or not np.isnan(hope.x).any():
+        return hope
+    best = replace(
+        _solve_table(problem, problem.options(), stopwatch.part(0.3), max(tolerance, 1e-4)), bound=hope.bound
+    )
+    if stopwatch.seconds > 3 * stopwatch.remaining or best.status == "optimal":
+        return best
+    wider = solve_system(problem.widened(), stopwatch, tolerance).or_better(best)
+    return replace(wider, bound=max(wider.bound, hope.bound))
 
 
 def _pick(
@@ -72,7 +104,8 @@ def _solve_incomplete(problem: SystemProblem, stopwatch: Stopwatch, tolerance: f
     relaxed = problem.relaxed()
     bound = -np.inf
     if relaxed.options().complete:
-        bound = _pick(relaxed, _optimistic(relaxed, 1), stopwatch.part(0.3), tolerance).bound
+        hope, unlisted = _optimistic(relaxed, 1), relaxed.unlisted()
+        bound = _pick(relaxed, (hope + unlisted).pruned() if unlisted else hope, stopwatch.part(0.3), tolerance).bound
     listed = _solve_table(problem, problem.grid(5), stopwatch.part(0.6), tolerance)
     best = listed.or_better(search(problem, stopwatch))
     return replace(best, bound=bound, method=f"{best.method}, on a sample of the mixtures")
@@ -92,7 +125,9 @@ def _solve_with_reals(problem: SystemProblem, stopwatch: Stopwatch, tolerance: f
         return best
     cells = int(np.clip(_MOST_GRID_OPTIONS / len(problem.options().owner), 1, 128 if problem.diagram else 32))
     on_grid = _solve_table(problem, problem.grid(min(cells, 24) + 1), stopwatch.part(0.3), max(tolerance, 1e-3))
-    best = best.or_better(_polished(problem, on_grid))
+    best = best.or_better(on_grid)
+    if on_grid.x is not None and len(problem.subsystems) <= _MOST_REALS_POLISHED:
+        best = best.or_better(polish(problem, on_grid.x, stopwatch.part(0.3)))
     if problem.diagram is None and problem.minimised < 0 and best.x is not None:
         best = close_by_cuts(problem, best, stopwatch.part(0.7), tolerance)
     if best.status != "optimal" and not best.bound >= best.value * (1 - tolerance):
@@ -110,10 +145,3 @@ def _optimistic(problem: SystemProblem, cells: int) -> Options:
     cheap = problem.at(options, bottoms)
     cheap.table[:, 0] = problem.at(options, bottoms + 1 / cells).table[:, 0]
     return cheap.pruned()
-
-
-def _polished(problem: SystemProblem, solution: Solution) -> Solution:
-    if solution.x is None or len(problem.subsystems) > _MOST_REALS_POLISHED:
-        return solution
-    design = solve_reals(problem, solution.x)
-    return replace(solution, x=design.X[0], value=float(design.F[0])) if design.violation[0] == 0 else solution

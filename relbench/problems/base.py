@@ -103,9 +103,9 @@ class ReliabilityProblem(Problem):
     def score(self, X: Floats) -> Designs:
         """Repair and score the rows of `X`. During a run, each row is one evaluation of the budget."""
         X = self.repair(X)
-        overdrawn = self.ledger is not None and len(X) > self.ledger.remaining
-        if self.ledger is not None and overdrawn:
-            X = X[: int(self.ledger.remaining)]
+        allowed = np.inf if self.ledger is None else self.ledger.remaining
+        if overdrawn := len(X) > allowed:
+            X = X[: int(allowed)]
         values, use, weakness = score_population(self.packed, self.space, X)
         designs = Designs(X, values, (use - self.space.allowed) / self.space.scale, weakness)
         if self.ledger is not None:

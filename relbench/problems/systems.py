@@ -70,10 +70,17 @@ class Options:
     settings: Floats
     table: Floats
     complete: bool = True
-    """Whether every design is matched or beaten by one made of these options."""
+    """False if they are only a sample. Otherwise they match or beat every design, the `unlisted` ones aside."""
 
     def __getitem__(self, rows: Any) -> "Options":
         return replace(self, owner=self.owner[rows], settings=self.settings[rows], table=self.table[rows])
+
+    def __add__(self, other: "Options") -> "Options":
+        columns = (
+            np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("owner", "settings", "table")
+        )
+        owner, settings, table = columns
+        return Options(owner, settings, table, self.complete and other.complete)[np.argsort(owner, kind="stable")]
 
     @property
     def start(self) -> Ints:
@@ -120,6 +127,14 @@ class SystemProblem(ReliabilityProblem):
 
     def _real_setting(self, lower: Floats, upper: Floats, position: Floats) -> Floats:
         return lower + position * (upper - lower)
+
+    def unlisted(self) -> Options | None:
+        """If very large options were left out: for each such subsystem, a stand-in that is as good as any of them."""
+        return None
+
+    def widened(self) -> "SystemProblem":
+        """The same problem, with more of the `unlisted` options listed."""
+        raise NotImplementedError
 
     def relaxed(self) -> "SystemProblem":
         """Where the options are not complete, an easier problem whose optimum bounds this one's."""

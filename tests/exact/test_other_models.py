@@ -168,3 +168,12 @@ def test_when_nothing_fits_each_remedy_works_and_is_the_least(name, keys):
 )
 def test_impossible_limits_are_named(name, keys, message):
     assert message in relbench.solve(name, keys).message
+
+
+def test_a_long_chain_of_blocks_gets_a_design():
+    parts = [{"subsystem": i, "cost_scale": 10 + i % 7, "life_ceiling": 200 + i % 11} for i in range(30)]
+    answer = relbench.solve(
+        {"model": "lifetime_variance", "parts": parts}, min_mean_life=10, limits={"cost": 600}, time_limit=1
+    )
+    assert answer.status == "feasible"
+    assert answer.to_dict()["system_mean_life"] >= 10 - 1e-7

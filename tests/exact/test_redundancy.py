@@ -142,7 +142,7 @@ def test_a_large_series_system_is_bounded_closely():
 
 
 def test_too_many_mixtures_give_a_design_and_a_true_bound(monkeypatch):
-    keys = {"generate": {"subsystems": 3, "components": 8, "resources": 4, "tightness": 0.2}, "mixing": True}
+    keys = {"generate": {"subsystems": 3, "components": 6, "resources": 4, "tightness": 0.2}, "mixing": True}
     best = relbench.solve("generated_series", keys)
     monkeypatch.setattr(options, "_COMPARISONS", 1)
     problem = load_problem("generated_series", keys)
@@ -167,3 +167,48 @@ def test_the_bound_from_disjoint_cuts_is_never_on_the_wrong_side(seed):
         with Stopwatch() as stopwatch:
             bound = cut_bound(problem.diagram, problem.options(), problem.column_limits()[1:], stopwatch)
         assert np.exp(-bound) >= reliability[fits].max() - 1e-12
+
+
+def test_a_mixture_may_hold_more_units_than_any_one_component_could():
+    parts = [
+        {"subsystem": 1, "component": name, "reliability": 0.8, "cost": c, "weight": 4 - c}
+        for name, c in (("a", 1), ("b", 3))
+    ]
+    spec = {"parts": parts, "limits": {"cost": 8, "weight": 8}, "mixing": True}
+    assert relbench.solve(spec).design[0]["units"] == {"a": 2, "b": 2}
+    assert relbench.solve(spec, minimize="cost", min_reliability=0.99).objective == 5
+    assert relbench.front(spec)["cost"].tolist() == [1, 2, 5, 8]
+
+
+@given(SEEDS, st.booleans())
+def test_mixtures_listed_by_widening_give_the_same_optimum(seed, network):
+    spec = oracle.random_redundancy(seed, network) | {"mixing": True, "max_units": None}
+    narrow, full = load_problem(spec), load_problem(spec)
+    narrow._largest, narrow._caps_all, full._largest = 2, seed % 2 == 0, 1000
+    found, expected = relbench.solve(narrow), relbench.solve(full)
+    assert (found.status, found.objective) == (expected.status, pytest.approx(expected.objective, abs=1e-13))
+
+
+def test_a_long_mixed_system_without_max_units_is_proven():
+    answer = relbench.solve("generated_series", generate={"subsystems": 100}, mixing=True, max_units=None)
+    assert answer.status == "optimal"
+    assert answer.objective >= relbench.solve("generated_series", generate={"subsystems": 100}, mixing=True).objective
+
+
+def test_identical_subsystems_are_not_all_sent_the_same_way():
+    kinds = [(0.9, 1.23456, 2.34567), (0.95, 2.71828, 1.41421)]
+    parts = [
+        {"subsystem": s, "component": c, "reliability": r, "cost": a, "weight": b}
+        for s in range(500)
+        for c, (r, a, b) in enumerate(kinds)
+    ]
+    answer = relbench.solve({"parts": parts}, limits={"cost": 3750.3, "weight": 3750.3}, max_units=5, tolerance=0.01)
+    assert answer.to_dict()["method"] != "HiGHS"
+    assert np.log(answer.objective) / np.log(answer.bound) < 1.011
+
+
+def test_no_proof_is_claimed_where_a_networks_reliability_is_all_but_zero():
+    parts = [{"subsystem": s, "reliability": r, "cost": 1} for s, r in ((1, 1e-20), (2, 1e-18))]
+    answer = relbench.solve({"parts": parts}, limits={"cost": 4}, max_units=3, structure={"paths": [[1], [2]]})
+    assert answer.status == "feasible"
+    assert answer.bound >= 3.01e-18

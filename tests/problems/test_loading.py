@@ -84,7 +84,7 @@ def test_any_vector_scores_as_the_oracle_scores_its_design(seed, network, reduce
         (
             "generated_series",
             {"generate.subsystems": 9000, "max_units": 1000, "generate.tightness": 0},
-            "past the limit of 5,000,000",
+            "past the limit of 25,000,000",
         ),
     ],
 )

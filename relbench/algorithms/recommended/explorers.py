@@ -9,6 +9,7 @@ from relbench.algorithms.recommended.annealer import Chain, Moves, anneal
 from relbench.algorithms.recommended.landscape import survey
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
+from relbench.problems.designs import BudgetSpent
 from relbench.problems.systems import SystemProblem
 
 _MOVES_A_STEP = 20_000
@@ -57,6 +58,8 @@ class TableExplorer:
         ledger, (hot, cold) = self._problem.ledger, self._temperatures
         assert ledger is not None
         count = int(min(length - done, _MOVES_A_STEP, ledger.remaining))
+        if count == 0:
+            raise BudgetSpent
         first, last = (hot * (cold / hot) ** (spent / length) for spent in (done, done + count))
         positions, values = anneal(
             self._land, self._chain, self._moves, first, last, count, done == 0, self._best_value

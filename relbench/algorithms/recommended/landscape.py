@@ -57,7 +57,7 @@ def _coarse_grid(problem: SystemProblem, levels: int) -> Options:
     options = problem.at(options, position)
     use = options.table[:, 1:]
     step = _RESOLUTION * np.minimum(problem.column_limits()[1:] / len(problem.subsystems), np.median(use, axis=0))
-    steps_above_lowest = np.floor((use - np.repeat(use[::levels], levels, axis=0)) / np.maximum(step, 1e-300))
+    steps_above_lowest = np.floor((use - np.repeat(use[::levels], levels, axis=0)) / np.where(step > 0, step, 1.0))
     next_costs_more = np.diff(steps_above_lowest, axis=0, append=np.inf).any(axis=1)
     uses_least = (use == np.minimum.reduceat(use, options.start[:-1])[options.owner]).any(axis=1) & (position == 0)
     return options[next_costs_more | (position == 1) | uses_least].pruned()

@@ -83,7 +83,7 @@ class ExchangeAnnealing(Search):
         if self.ledger.remaining == math.inf:
             return wanted
         available = self.ledger.remaining * (1 - _KEPT_FOR_REALS if self._patterns else 1)
-        return math.ceil(available / max(available // wanted, 1))
+        return max(math.ceil(available / max(available // wanted, 1)), 1)
 
     def _current(self) -> Designs:
         return self._rescore(self._explorer.best())

@@ -55,6 +55,11 @@ class _Plants:
         self.stops_pay = max(2 * self.reduced * worst_reduced - self.stop, 0.0)
         self.rows = [self._undominated(table) for table in tables]
         self.tables = [table[rows] for table, rows in zip(tables, self.rows, strict=True)]
+        self.least, self.most = (
+            _from_each_level([extreme(t, axis=0) for t in self.tables]) for extreme in (np.min, np.max)
+        )
+        self.above_least = np.concatenate([table - table.min(axis=0) for table in self.tables])
+        self.start = np.cumsum([0, *map(len, self.tables)])
 
     def best_within(self, width: int, known: float, stopwatch: Stopwatch) -> tuple[list[int] | None, float, float]:
         """The best plant below `known`, its value, and the least bound among the partial plants dropped for room."""
@@ -62,7 +67,7 @@ class _Plants:
         for level, table in enumerate(self.tables):
             parent, row = np.divmod(np.arange(len(plants) * len(table)), len(table))
             plants = _join(plants[parent], table[row])
-            bounds = self._bounds(plants, self.tables[level + 1 :], known)
+            bounds = self._bounds(plants, level + 1, known)
             following = len(self.tables[min(level + 1, len(self.tables) - 1)])
             room = 20 if stopwatch.expired else min(width, max(_MOST_EXTENSIONS // following, 1))
             order = np.argsort(bounds)[: np.count_nonzero(bounds < known * (1 - CLOSED / 10))]
@@ -87,26 +92,32 @@ class _Plants:
         allowing = plants[:, _PRICE] + self.stops_pay * (plants[:, _DOWN].max() - plants[:, _DOWN])
         return non_dominated(np.column_stack([plants, allowing]))
 
-    def _bounds(self, plants: Floats, rest: list[Floats], known: float) -> Floats:
-        """Infinite for a plant that cannot meet the limits; exact for a finished one."""
-        least = np.zeros((1, 3))
-        for table in rest:
-            least = _join(least, table.min(axis=0, keepdims=True))
-        price, down, reduced = _join(plants, least).T
-        most_down = plants[:, _DOWN] + sum(table[:, _DOWN].max() for table in rest)
+    def _bounds(self, plants: Floats, rest: int, known: float) -> Floats:
+        """With the subsystems from `rest` on still to come: infinite past a limit, and exact for a finished plant."""
+        price, down, reduced = _join(plants, self.least[rest, None]).T
+        most_down = plants[:, _DOWN] + self.most[rest, _DOWN]
         ceiling = self.most_down
         if max(known - price.min(), 0.0) < self.stop:
             stopped = max(known - price.min(), 0.0) / self.stop
             ceiling = min(ceiling, stopped / (1 - stopped))
         most_down = np.maximum(np.minimum(most_down, ceiling), down)
         # Both probabilities are concave in what is still to come, so the chords below them make the rest separable.
-        most_reduced = 1 - np.prod([1 - table[:, _REDUCED].max() for table in rest])
+        most_reduced = self.most[rest, _REDUCED]
         per_down = self.stop / (1 + most_down.max()) / (1 + down.max())
         per_reduced = self.reduced * (1 - plants[:, _REDUCED].max()) * (1 - most_reduced) / (1 + most_down.max()) ** 2
         prices = np.array([1.0, per_down, per_reduced])
-        to_come = sum(((table - table.min(axis=0)) @ prices).min() for table in rest)
+        priced = self.above_least[self.start[rest] :] @ prices
+        to_come = np.minimum.reduceat(priced, self.start[rest:-1] - self.start[rest]).sum() if len(priced) else 0.0
         bounds = price + self.stop * down / (1 + down) + self.reduced * reduced / (1 + most_down) ** 2 + to_come
         return np.where((price <= self.budget) & (down <= self.most_down), bounds, np.inf)
+
+
+def _from_each_level(rows: list[Floats]) -> Floats:
+    """Row `i` is the plant made of `rows[i:]`."""
+    joined = np.zeros((len(rows) + 1, 3))
+    for level in reversed(range(len(rows))):
+        joined[level] = _join(joined[level + 1, None], rows[level][None])
+    return joined
 
 
 def _join(plants: Floats, added: Floats) -> Floats:

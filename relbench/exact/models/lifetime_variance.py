@@ -8,13 +8,15 @@ import numpy as np
 from relbench.algorithms.local_solver import ROUGH, solve_reals
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
-from relbench.exact.heuristic import search
+from relbench.exact.heuristic import polish, search
 from relbench.exact.series import affordable, solve_series
 from relbench.exact.solution import Solution
 from relbench.problems.models.lifetime_variance import LifetimeVarianceProblem
+from relbench.reliability.moments import lifetime_moments
 
 METHOD = "a local solve for each set of unit counts"
 _MOST_PATTERNS = 1500
+_MOST_BLOCKS_ENUMERATED = 12
 _FINALISTS = 8
 
 
@@ -28,9 +30,13 @@ def solve(problem: LifetimeVarianceProblem, stopwatch: Stopwatch, tolerance: flo
         return Solution(
             None if pick.choice is None else settings[pick.choice].ravel(), pick.value, pick.bound, pick.method
         )
-    patterns = list(itertools.islice(_affordable_patterns(owner, cost, limit[0]), _MOST_PATTERNS + 1))
-    if len(patterns) > _MOST_PATTERNS:
-        return search(problem, stopwatch, 100_000)
+    few_blocks = len(problem.subsystems) <= _MOST_BLOCKS_ENUMERATED
+    patterns = (
+        list(itertools.islice(_affordable_patterns(owner, cost, limit[0]), _MOST_PATTERNS + 1)) if few_blocks else []
+    )
+    if not 0 < len(patterns) <= _MOST_PATTERNS:
+        even = _evenly_redundant(problem, stopwatch.part(0.5))
+        return search(problem, stopwatch, 100_000).or_better(even)
     screened = []
     for pattern in itertools.takewhile(lambda _: not stopwatch.expired, patterns):
         design = solve_reals(problem, next(_starts(problem, settings[pattern].ravel(), cost[pattern])), ROUGH)
@@ -48,6 +54,20 @@ def solve(problem: LifetimeVarianceProblem, stopwatch: Stopwatch, tolerance: flo
     for design in finalists:
         best = best.or_better(Solution(design.X[0], float(design.F[0]), -np.inf, METHOD))
     return best.or_better(searched)
+
+
+def _evenly_redundant(problem: LifetimeVarianceProblem, stopwatch: Stopwatch) -> Solution:
+    """The same count and life in every block, the life being just enough. The best count is then polished."""
+    best, x = Solution(None, np.inf, -np.inf, METHOD), np.ones(problem.n_var)
+    for units in np.unique(np.geomspace(1, problem.xu[::2].max(), 25).round()):
+        x[::2], x[1::2] = np.minimum(units, problem.xu[::2]), 1.0
+        mean, _ = lifetime_moments(x[::2].copy(), x[1::2].copy(), problem.packed.rate_shape)
+        x[1::2] = problem.spec.min_mean_life / mean
+        if (design := problem.score(x[None])).violation[0] == 0:
+            best = best.or_better(Solution(design.X[0], float(design.F[0]), -np.inf, METHOD))
+        if stopwatch.expired and best.x is not None:
+            break
+    return best if best.x is None else best.or_better(polish(problem, best.x, stopwatch))
 
 
 def block_options(problem: LifetimeVarianceProblem) -> tuple[Ints, Floats, Floats, Floats]:

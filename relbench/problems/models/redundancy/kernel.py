@@ -13,6 +13,7 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import inner
 from relbench.problems.base import Variable
 from relbench.problems.kernels import implements, mend_design
+from relbench.problems.models.redundancy.bounds import Bounds
 from relbench.problems.models.redundancy.catalogue import Catalogue
 from relbench.problems.systems import score_block
 from relbench.reliability.blocks import (
@@ -50,15 +51,16 @@ class Blocks(NamedTuple):
     mixing: bool
 
 
-def pack(catalogue: Catalogue, most_units: list[list[int]]) -> tuple[Blocks, list[Variable]]:
-    """`most_units` bounds the count of each component of each subsystem."""
+def pack(catalogue: Catalogue, bounds: Bounds) -> tuple[Blocks, list[Variable]]:
     spec = catalogue.spec
     layout, losses = [], []
     variables: list[Variable] = []
     first_loss: list[list[int]] = []
     filled = 0
-    for index, (subsystem, counts) in enumerate(zip(catalogue.subsystems, most_units, strict=True)):
-        strategy, first, most = STRATEGIES.index(subsystem.strategy), len(variables), max(counts)
+    of_part = bounds.of_part.tolist()
+    for index, (subsystem, most) in enumerate(zip(catalogue.subsystems, bounds.of_subsystem.tolist(), strict=True)):
+        strategy, first = STRATEGIES.index(subsystem.strategy), len(variables)
+        counts = of_part[len(first_loss) : len(first_loss) + len(subsystem.components)]
         if strategy == CHOOSE:
             variables.append(Variable(index, 0, 1))
         if len(counts) > 1 and not subsystem.mixed:
@@ -78,7 +80,7 @@ def pack(catalogue: Catalogue, most_units: list[list[int]]) -> tuple[Blocks, lis
                 filled += most + 1
     components = [component for subsystem in catalogue.subsystems for component in subsystem.components]
     hazard = np.array([component.life.hazard(catalogue.time) for component in components])
-    sizes = np.arange(0 if spec.interconnection is None else max(map(max, most_units)) + 1)
+    sizes = np.arange(0 if spec.interconnection is None else bounds.of_subsystem.max() + 1)
     blocks = Blocks(
         layout=np.array(layout, dtype=np.int64),
         amounts=np.array([component.amounts for component in components], dtype=float),

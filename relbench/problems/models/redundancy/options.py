@@ -41,8 +41,8 @@ def pure_settings(blocks: Blocks, most_units: Ints, width: int) -> tuple[Ints, F
     return owner, settings
 
 
-def mixed_settings(blocks: Blocks, room: Floats, width: int) -> tuple[Ints, Floats, bool]:
-    """Active mixtures within each subsystem's `room`, and whether no useful one had to be left out."""
+def mixed_settings(blocks: Blocks, room: Floats, largest: int, width: int) -> tuple[Ints, Floats, bool]:
+    """Active mixtures of up to `largest` units within each `room`, and whether no useful one had to be left out."""
     mixed = np.flatnonzero(blocks.layout[:, MIXED])
     most_kept = int(np.clip(np.sqrt(_COMPARISONS / blocks.layout[mixed, PARTS].sum()), 600, _MOST_MIXTURES))
     # Dominance at one failure rate says nothing of a reduced rate, nor across sizes under interconnection.
@@ -56,7 +56,7 @@ def mixed_settings(blocks: Blocks, room: Floats, width: int) -> tuple[Ints, Floa
         odds, amounts = blocks.odds[parts[useful]], blocks.amounts[parts[useful]]
         kept_here = max(min(most_kept, 600_000 // len(useful) ** 2), 1)
         counts, whole = _mixtures(
-            odds, amounts, room[subsystem], row[K], row[LEAST], row[MOST], prune, across_sizes, kept_here
+            odds, amounts, room[subsystem], row[K], row[LEAST], min(row[MOST], largest), prune, across_sizes, kept_here
         )
         counts = counts[np.count_nonzero(counts, axis=1) > 1]
         settings = np.zeros((len(counts), width))

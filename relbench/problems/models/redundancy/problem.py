@@ -1,16 +1,18 @@
 """The `redundancy` model as a pymoo `Problem`."""
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from relbench.arrays import Floats
+from relbench.arrays import Floats, Ints
 from relbench.errors import InputError, RowError
 from relbench.problems.base import UNLIMITED, Assessment, Constraint
 from relbench.problems.models.redundancy import kernel
 from relbench.problems.models.redundancy.blocks import Block
+from relbench.problems.models.redundancy.bounds import unit_bounds
 from relbench.problems.models.redundancy.catalogue import Catalogue
 from relbench.problems.models.redundancy.options import mixed_settings, pure_settings
 from relbench.problems.models.redundancy.schema import Part, RedundancySpec
@@ -19,7 +21,8 @@ from relbench.problems.systems import Options, SystemProblem
 from relbench.reliability.lives import Exponential, Life
 from relbench.reliability.structure import system_losses
 
-MOST_OPTIONS = 5_000_000
+_MANY_OPTIONS = 300_000
+"""Mixtures are always listed only up to a size. Past this many options, so are those of one component."""
 _ALPHA_CUT_NOTE = (
     "alpha_cut scales failure rates as well as costs, as published: "
     "a lower confidence makes the system look more reliable."
@@ -57,32 +60,19 @@ class RedundancyProblem(SystemProblem):
         )
 
     def _lay_out(self, constraints: list[Constraint], ceiling: Floats) -> None:
-        """Bound each count by what `ceiling` leaves when all other subsystems take their least."""
-        subsystems = self.catalogue.subsystems
-        sizes = [len(subsystem.components) for subsystem in subsystems]
-        starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
-        amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.components])
-        min_units = np.array([subsystem.min_units for subsystem in subsystems])
-        max_units = np.array([subsystem.max_units or MOST_UNITS for subsystem in subsystems])
-        least = np.minimum.reduceat(amounts, starts) * min_units[:, None]
-        self._room = ceiling - least.sum(axis=0) + least
-        with np.errstate(over="ignore"):
-            affordable = np.divide(self._room[owner], amounts, out=np.full(amounts.shape, np.inf), where=amounts > 0)
-        self._affordable = affordable.min(axis=1)
-        self._most_units = np.clip(self._affordable, min_units[owner], max_units[owner]).astype(np.int64)
-        if (options := int((np.maximum.reduceat(self._most_units, starts) * sizes).sum())) > MOST_OPTIONS:
-            raise InputError(
-                f"the parts allow {options:,} options, past the limit of {MOST_OPTIONS:,}. Set a lower max_units."
-            )
-        counts = [part.tolist() for part in np.split(self._most_units, starts[1:])]
-        blocks, variables = kernel.pack(self.catalogue, counts)
+        self._bounds = unit_bounds(self.catalogue, ceiling)
+        blocks, variables = kernel.pack(self.catalogue, self._bounds)
+        # Without max_units the limits may allow hundreds of units, and options of so many are rarely of use.
+        usual = max(12, math.ceil((6 if self.spec.structure else 3) * self._bounds.typical))
+        self._largest = MOST_UNITS if self.spec.rate_reduction else usual + int(blocks.layout[:, kernel.LEAST].max())
+        self._caps_all = self._bounds.of_part.sum() > _MANY_OPTIONS
         minimised = list(self.resource_names).index(self.spec.minimize) if self.spec.minimize else -1
-        work = int(max(self._most_units.max(), blocks.layout[:, kernel.K].max())) + 2
+        work = int(blocks.layout[:, [kernel.MOST, kernel.K]].max()) + 2
         self._define_system(blocks, variables, constraints, self.spec.structure, minimised, work)
 
     def _use_of_a_feasible_design(self) -> float | None:
         """Share the allowed loss evenly. If that design fits, the cheapest one needs no more than it does."""
-        options = self.tabulate(*pure_settings(self.packed.blocks, self._most_units, self.widths.max()))
+        options = self.tabulate(*self._pure_settings())
         shortfall = np.maximum(options.table[:, 0] - self.constraints[-1].limit / len(self.subsystems), 0)
         order = np.lexsort((options.table[:, 1 + self.minimised], shortfall, options.owner))
         design = self.score(self.assemble(options.settings[order[options.start[:-1]]])[None])
@@ -91,21 +81,36 @@ class RedundancyProblem(SystemProblem):
     def _refuse_unbounded_counts(self) -> None:
         blocks = self.packed.blocks
         pairs = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components]
-        for part in np.flatnonzero(self._affordable > MOST_UNITS + 1):
+        for part in np.flatnonzero(self._bounds.affordable > MOST_UNITS + 1):
             subsystem, component = pairs[part]
             last = blocks.first_loss[part] + MOST_UNITS
             if subsystem.max_units is None and np.any(blocks.losses[last - 1] - blocks.losses[last] > 1e-30):
                 reason = f"the limits allow more than {MOST_UNITS:,} units of this component. Set max_units."
                 raise RowError(component.row, "", reason)
 
+    def _pure_settings(self) -> tuple[Ints, Floats]:
+        most_units = np.minimum(self._bounds.of_part, self._largest if self._caps_all else MOST_UNITS)
+        return pure_settings(self.packed.blocks, most_units, self.widths.max())
+
     def _discrete_options(self) -> Options:
         blocks, width = self.packed.blocks, self.widths.max()
-        owner, settings = pure_settings(blocks, self._most_units, width)
+        owner, settings = self._pure_settings()
         if not blocks.mixing:
             return self.tabulate(owner, settings)
-        more_owners, more_settings, complete = mixed_settings(blocks, self._room, width)
-        options = self.tabulate(np.append(owner, more_owners), np.vstack([settings, more_settings]), complete)
-        return options[np.argsort(options.owner, kind="stable")]
+        more_owners, more_settings, complete = mixed_settings(blocks, self._bounds.room, self._largest, width)
+        return self.tabulate(owner, settings) + self.tabulate(more_owners, more_settings, complete)
+
+    def unlisted(self) -> Options | None:
+        layout = self.packed.blocks.layout
+        owner = np.flatnonzero((layout[:, kernel.MIXED] | self._caps_all) & (layout[:, kernel.MOST] > self._largest))
+        use = (self._largest + 1) * self._bounds.least_amounts[owner]
+        settings = np.full((len(owner), self.widths.max()), np.nan)
+        return Options(owner, settings, np.column_stack([np.zeros(len(owner)), use])) if len(owner) else None
+
+    def widened(self) -> "RedundancyProblem":
+        wider = copy.copy(self)
+        wider._tables, wider._largest = {}, 2 * self._largest
+        return wider
 
     def relaxed(self) -> "RedundancyProblem":
         """Offer each mixed subsystem an ideal component, as reliable and as frugal as any of its own."""

@@ -83,6 +83,8 @@ class RedundancySpec(ProblemSpec):
     def _asks_one_question(self) -> Self:
         if (self.minimize is None) != (self.min_reliability is None):
             raise ValueError("minimize and min_reliability go together, as in minimize=cost min_reliability=0.99")
+        if self.min_reliability and self.min_reliability < 1e-8:
+            raise ValueError("min_reliability: must be 0, or at least 1e-8")
         if not self.limits and self.minimize is None:
             raise ValueError("limits: at least one is required, as in limits.cost=100")
         return self
