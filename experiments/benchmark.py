@@ -129,12 +129,15 @@ def exact(options: argparse.Namespace) -> Rows:
 
 
 def growth(options: argparse.Namespace) -> Rows:
-    def one_evaluation(subsystems: int) -> float:
+    """The two sizes take turns, so that a slow spell of the machine falls on both."""
+
+    def timer(subsystems: int) -> Callable[[], float]:
         problem = relbench.load_problem("generated_series", generate={"subsystems": subsystems, "resources": 3})
         X = problem.repair(np.random.default_rng(0).uniform(problem.xl, problem.xu, (100, problem.n_var)))
-        return median_seconds(lambda: problem.score(X), 101) / len(X)
+        return lambda: median_seconds(lambda: problem.score(X), 5) / len(X)
 
-    small, big = one_evaluation(100), one_evaluation(1000)
+    timers = timer(100), timer(1000)
+    small, big = np.median([[one_evaluation() for one_evaluation in timers] for _ in range(101)], axis=0)
     measured = f"{big / small:.1f}× ({1e6 * big:.1f} µs against {1e6 * small:.2f} µs)"
     yield ["One evaluation at 1,000 subsystems against 100", measured, "at most 12×", met(big <= 12 * small)]
 
