@@ -117,7 +117,7 @@ def speed(options: argparse.Namespace) -> Rows:
 
 
 def exact(options: argparse.Namespace) -> Rows:
-    """Both are timed from the loaded problem to the answer, option tables included."""
+    """relbench is timed from the file, and RePyability from its finished diagram."""
     relbench.solve("fyffe")
     ours = median_seconds(lambda: relbench.solve(relbench.load_problem("fyffe")), 9)
     peer = Repyability(relbench.load_problem("fyffe"))

@@ -83,7 +83,7 @@ def _achievement(case: Case, entry: Entry) -> str:
         case.reference.kind or "", "the best known value"
     )
     median = float(statistics.quantile(case.gaps(values), 0.5))
-    gap = f", with a median gap of {formats.gap(median)}" if 1e-9 < median < np.inf else ""
+    gap = f", with a median gap of {formats.gap(median)}" if case.measure.hit_tolerance < median < np.inf else ""
     return f"{entry.label} reached {target} of {case.label} in {case.hits(values).sum()} of {runs} runs{gap}."
 
 
