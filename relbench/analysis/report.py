@@ -45,12 +45,7 @@ class Report:
     def runs(self) -> pd.DataFrame:
         names = {"problem": str, "algorithm": str}
         return pd.read_csv(
-            io.BytesIO(self._packed_runs),
-            compression="gzip",
-            float_precision="round_trip",
-            dtype=names,
-            keep_default_na=False,
-            na_values=[""],
+            io.BytesIO(self._packed_runs), compression="gzip", dtype=names, keep_default_na=False, na_values=[""]
         )
 
 
