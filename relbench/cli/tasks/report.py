@@ -24,9 +24,7 @@ def present(found: Report) -> None:
         for name in filter(tables.__contains__, ("settings", "holdout")):
             terminal.show(tables[name], most_rows=_MOST_SUMMARY_ROWS)
     elif len(tables["summary"].rows) <= _MOST_SUMMARY_ROWS:
-        terminal.show(
-            tables["summary"], ["Problem", "Algorithm", "Best", "Median", "Feasible", "Hit rate", "Median gap"]
-        )
+        terminal.show(tables["summary"], ["Problem", "Algorithm", "Best", "Feasible", "Hit rate", "Median gap"])
         terminal.show(tables["references"], ["Problem", "Kind", "Reference"])
     else:
         terminal.show(tables["overview"])
