@@ -17,7 +17,7 @@ from relbench.algorithms.search import Search
 class GeneticAlgorithm(Search):
     """Each generation, random parents breed by crossover and by two mutations, and `selection` picks the survivors
     from parents and offspring together. The rate and the two shares are the fractions of the population that each
-    operator breeds. The defaults are the paper's.
+    operator breeds, and any above 0 breeds at least once. The defaults are the paper's.
     """
 
     @checked
@@ -38,14 +38,14 @@ class GeneticAlgorithm(Search):
     ) -> None:
         super().__init__()
         self.population, self.mutation_rate = population, mutation_rate
-        self.pairs = round(crossover_rate * population / 2)
+        self.pairs = _brood_size(crossover_rate * population / 2)
         self.mutations = [
-            (mutation, round(mutation_share * population)),
-            (max_min_mutation, round(max_min_share * population)),
+            (mutation, _brood_size(mutation_share * population)),
+            (max_min_mutation, _brood_size(max_min_share * population)),
         ]
         self.sampling, self.crossover, self.selection, self.penalty = sampling, crossover, selection, penalty
         if self.pairs + sum(count for _, count in self.mutations) == 0:
-            raise ValueError("with this population, crossover_rate and the mutation shares breed no offspring")
+            raise ValueError("crossover_rate and the mutation shares are all 0, so they breed no offspring")
 
     def start(self) -> None:
         self.designs = self.problem.score(self.sampling(self.problem, self.population, self.random_state))
@@ -64,3 +64,7 @@ class GeneticAlgorithm(Search):
         everyone = parents + problem.score(np.concatenate(broods))
         fitness = fitness_of(self.penalty, everyone, self.ledger, self.n_iter)
         self.designs = everyone[self.selection(fitness, self.population, rng)]
+
+
+def _brood_size(share_of_population: float) -> int:
+    return max(round(share_of_population), 1) if share_of_population > 0 else 0

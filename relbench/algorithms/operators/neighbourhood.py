@@ -10,6 +10,7 @@ from relbench.arrays import Floats, Ints
 from relbench.problems.base import ReliabilityProblem
 
 _MOST_MOVED = 64
+_WIDEST_IN_BULK = 1024
 
 
 class Neighbourhood(Protocol):
@@ -55,7 +56,17 @@ class StepNeighbourhood(OffsetNeighbourhood):
     width: Count = 4
 
     def offsets(self, problem: ReliabilityProblem, count: int, rng: Generator) -> tuple[Ints, Floats]:
-        variables = rng.integers(problem.n_var, size=(count, min(self.width, _MOST_MOVED * 16)))
+        if self.width <= max(_WIDEST_IN_BULK, problem.n_var):
+            return self._steps(problem, count, rng)
+        # So many steps for each move could fill the memory. Their sum for each variable is the same move.
+        totals = np.empty((count, problem.n_var))
+        for move in range(count):
+            variables, steps = self._steps(problem, 1, rng)
+            totals[move] = np.bincount(variables[0], steps[0], problem.n_var)
+        return np.tile(np.arange(problem.n_var), (count, 1)), totals
+
+    def _steps(self, problem: ReliabilityProblem, count: int, rng: Generator) -> tuple[Ints, Floats]:
+        variables = rng.integers(problem.n_var, size=(count, self.width))
         moved = rng.random(variables.shape) < 2 / 3
         moved[:, 0] = True
         return variables, small_steps(problem, variables, rng) * moved
