@@ -1,18 +1,26 @@
 """The base of relbench's searches: a pymoo `Algorithm` that keeps arrays and never overshoots its budget."""
 
-import contextlib
+import copy
 import time
-from typing import Any
+from numbers import Integral
+from types import NoneType
+from typing import Any, Self, cast
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.termination import TerminateIfAny
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.display.display import Display
+from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from relbench.algorithms.names import CallbackName, SharedName, TerminationName, refuse_clashes
+from relbench.algorithms.surroundings import surroundings_kept
+from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.designs import BudgetSpent, Designs, Ledger
+from relbench.problems.designs import Designs, Ledger
 
 DEFAULT_BUDGET = 50_000
 
@@ -25,13 +33,38 @@ class Search(Algorithm):
     """
 
     problem: ReliabilityProblem
-    random_state: np.random.Generator
-    is_initialized: bool
+    """The run's own copy."""
     designs: Designs
     """The current population, or the current design."""
 
+    progress: Any = SharedName(computed=lambda search: search.__progress())
+    """From 0 to 1: the share of the budget spent, or else what the termination says."""
+    pop: Any = SharedName(computed=lambda search: search.__population())
+    opt: Any = SharedName(computed=lambda search: search.__optimum())
+    n_gen: Any = SharedName(computed=lambda search: search.n_iter)
+    n_iter: Any = SharedName()
+    history: Any = SharedName()
+    start_time: Any = SharedName()
+    is_initialized: Any = SharedName()
+    ledger = cast(Ledger, SharedName())
+    random_state = cast(np.random.Generator, SharedName(replaced_by=(np.random.Generator, NoneType)))
+    termination: Any = TerminationName()
+    callback: Any = CallbackName()
+    evaluator: Any = SharedName(replaced_by=(Evaluator,))
+    display: Any = SharedName(replaced_by=(Display,))
+    output: Any = SharedName(replaced_by=(Output,))
+    seed: Any = SharedName(replaced_by=(NoneType,), passed_on=(Integral,))
+    data: Any = SharedName(passed_on=(object,))
+    archive: Any = SharedName(passed_on=(object,))
+    off: Any = SharedName(passed_on=(object,))
+    verbose: Any = SharedName(passed_on=(object,))
+    save_history: Any = SharedName(passed_on=(bool,))
+
     def __init__(self) -> None:
         super().__init__(termination=("n_eval", DEFAULT_BUDGET), output=SingleObjectiveOutput())
+        self.__has_started = False
+        self.__sets_the_budget = False
+        self.__best_x: Floats | None = None
 
     def start(self) -> None:
         """Score the first designs."""
@@ -41,27 +74,47 @@ class Search(Algorithm):
         """Take one generation. Scoring past the budget ends the run."""
         raise NotImplementedError
 
-    @property
-    def progress(self) -> float:
-        """From 0 to 1: the share of the budget spent, or else what the termination says."""
-        return min(max(self.ledger.spent / self.ledger.budget, self.termination.perc), 1.0)
+    def setup(self, problem: Any, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Self:
+        refuse_clashes(self)
+        super().setup(problem, verbose, progress, **kwargs)
+        return self
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         if not isinstance(problem, ReliabilityProblem):
             raise TypeError(f"{type(self).__name__} needs a problem from relbench.load_problem")
-        self.ledger = problem.ledger or Ledger(_evaluation_limit(self.termination))
-        self.problem = problem.metered(self.ledger)
+        earlier = vars(self).get("ledger")
+        if problem.ledger is not None:
+            self.ledger = problem.ledger
+        elif earlier is None or not self.is_initialized:
+            self.ledger = Ledger()
+        if self.ledger is not earlier:
+            self.__sets_the_budget = problem.ledger is None
+        self.problem = problem.private_copy(self.ledger)
+        self.__follow_termination()
+
+    def run(self) -> Any:
+        refuse_clashes(self)
+        with surroundings_kept():
+            return super().run()
+
+    def has_next(self) -> bool:
+        self.__follow_termination()
+        is_spent = self.is_initialized and self.ledger.remaining <= 0
+        return super().has_next() and not is_spent
 
     def next(self) -> None:
-        with contextlib.suppress(BudgetSpent):
-            if self.is_initialized:
-                self.step()
-            else:
-                self.start_time, self.n_iter, self.is_initialized = time.time(), 1, True
-                self.start()
+        if not self.is_initialized:
+            self.start_time = time.time()
+            self.n_iter = 1
+            self.is_initialized = True
+        self.__follow_termination()
+        try:
+            self.ledger.run(self.__take_a_generation)
+        finally:
+            refuse_clashes(self)
         self.evaluator.n_eval = self.ledger.spent
-        self._best_x = self.ledger.best_x
-        if self.ledger.remaining <= 0:
+        self.__best_x = self.ledger.best_x
+        if self.ledger.remaining <= 0 and not self.__sets_the_budget:
             self.termination.terminate()
         self._post_advance()
         if not self.has_next():
@@ -72,39 +125,68 @@ class Search(Algorithm):
 
     def result(self) -> Any:
         result = super().result()
-        result.problem = self.problem.metered(None)
+        result.problem = self.problem.original.metered(None)
         return result
+
+    def __take_a_generation(self) -> None:
+        """A start that the budget cut short is made again when a checkpoint gets more."""
+        if self.__has_started:
+            self.step()
+        else:
+            self.start()
+            self.__has_started = True
+
+    def __follow_termination(self) -> None:
+        """pymoo's way to go on from a checkpoint is to give it another termination."""
+        if self.__sets_the_budget:
+            self.ledger.budget = _evaluation_limit(self.termination)
+
+    def __progress(self) -> float:
+        return min(max(self.ledger.spent / self.ledger.budget, self.termination.perc), 1.0)
 
     def _set_optimum(self) -> None:
         pass
 
-    def _current(self) -> Designs:
-        return self.designs if hasattr(self, "designs") else self._rescore(self.problem.xl)
+    def _designs_to_show(self) -> Designs:
+        designs = getattr(self, "designs", None)
+        return designs if isinstance(designs, Designs) else self._scored_for_display(self.problem.original.xl)
 
-    def _rescore(self, x: Any) -> Designs:
-        """For display only: the design was counted when it was first scored."""
+    def _scored_for_display(self, x: Floats) -> Designs:
+        """The design was counted when it was first scored."""
         return self.problem.metered(None).score(x[None])
 
-    @property
-    def pop(self) -> Population | None:
-        return _population(self._current()) if self.is_initialized else None
+    def __population(self) -> Population | None:
+        return _population(self._designs_to_show()) if self.is_initialized else None
 
-    @pop.setter
-    def pop(self, _: Any) -> None:
-        pass
-
-    @property
-    def opt(self) -> Population | None:
+    def __optimum(self) -> Population | None:
         if not self.is_initialized:
             return None
-        if self._best_x is not None:
-            return _population(self._rescore(self._best_x))
-        current = self._current()
+        if self.__best_x is not None:
+            return _population(self._scored_for_display(self.__best_x))
+        current = self._designs_to_show()
         return _population(current[[current.violation.argmin()]])
 
-    @opt.setter
-    def opt(self, _: Any) -> None:
-        pass
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """A checkpoint has a ledger of its own. A copy that a run makes of itself stays within the run's budget."""
+        ledger = vars(self).get("ledger")
+        if ledger is not None and not ledger.is_running:
+            memo.setdefault(id(ledger), ledger.fork())
+        twin: Any = object.__new__(type(self))
+        memo[id(self)] = twin
+        state = copy.deepcopy(self.__getstate__(), memo)
+        if hasattr(twin, "__setstate__"):
+            twin.__setstate__(state)
+        else:
+            vars(twin).update(state)
+        return twin
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name, shared in vars(Search).items():
+            if isinstance(shared, SharedName):
+                definition = next(vars(base)[name] for base in cls.__mro__ if name in vars(base))
+                if not isinstance(definition, SharedName):
+                    setattr(cls, name, shared.defined_as(definition))
 
 
 def _population(designs: Designs) -> Population:

@@ -59,8 +59,8 @@ class _Walk(Search):
         if math.isnan(sum(prices)):
             raise ValueError("the penalty returned NaN")
         positions, values, best_x, lowest = walk(
-            problem.packed,
-            problem.space,
+            problem.original.packed,
+            problem.original.space,
             here.X[0],
             here.F,
             here.G[0],

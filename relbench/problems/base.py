@@ -4,16 +4,17 @@ import copy
 import functools
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from relbench.arrays import Floats
 from relbench.errors import InputError, RowError
-from relbench.problems.designs import BudgetSpent, Designs, Ledger
+from relbench.problems.designs import Designs, Ledger
 from relbench.problems.kernels import Space, repair_population, score_population
 from relbench.problems.measures import DISCRETE_TOLERANCE, REAL_TOLERANCE, Measure
 from relbench.problems.schema import MOST_UNITS, ProblemSpec
@@ -65,6 +66,8 @@ class ReliabilityProblem(Problem):
     subsystems: list[str]
     resource_names: Sequence[str] = ("cost",)
     """The first constraints are limits on these."""
+    _original: Any = None
+    _not_yet_copied: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, spec: ProblemSpec) -> None:
         self.spec = spec
@@ -92,12 +95,13 @@ class ReliabilityProblem(Problem):
 
     def repair(self, X: Floats) -> Floats:
         """The nearest designs: rounded, within bounds, and with unit counts that the model allows."""
+        original = self.original
         X = np.array(X, dtype=float, order="C")
-        if X.ndim != 2 or X.shape[1] != self.n_var:
-            raise ValueError(f"expected one row of {self.n_var} variables for each design, not shape {X.shape}")
+        if X.ndim != 2 or X.shape[1] != original.n_var:
+            raise ValueError(f"expected one row of {original.n_var} variables for each design, not shape {X.shape}")
         if np.isnan(X).any():
             raise ValueError("a design holds NaN")
-        repair_population(self.packed, self.space, X)
+        repair_population(original.packed, original.space, X)
         return X
 
     def score(self, X: Floats) -> Designs:
@@ -106,12 +110,13 @@ class ReliabilityProblem(Problem):
         allowed = np.inf if self.ledger is None else self.ledger.remaining
         if overdrawn := len(X) > allowed:
             X = X[: int(allowed)]
-        values, use, weakness = score_population(self.packed, self.space, X)
-        designs = Designs(X, values, (use - self.space.allowed) / self.space.scale, weakness)
+        packed, space = self.original.packed, self.original.space
+        values, use, weakness = score_population(packed, space, X)
+        designs = Designs(X, values, (use - space.allowed) / space.scale, weakness)
         if self.ledger is not None:
             self.ledger.record(designs)
-        if overdrawn:
-            raise BudgetSpent
+            if overdrawn:
+                self.ledger.refuse()
         return designs
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -123,6 +128,37 @@ class ReliabilityProblem(Problem):
         twin = copy.copy(self)
         twin.ledger = ledger
         return twin
+
+    def private_copy(self, ledger: Ledger | None) -> Self:
+        """The problem for one run, which may change any of it. Designs are still repaired and scored by `original`.
+
+        Each attribute is copied when it is first read: a whole copy takes longer than a short run.
+        """
+        twin = object.__new__(type(self))
+        attributes = {**self._not_yet_copied, **vars(self)}
+        attributes.pop("_not_yet_copied", None)
+        attributes.pop("_original", None)
+        if "_tables" in attributes:
+            attributes["_tables"] = {}  # What a run finds there must not depend on the runs before it.
+        twin._not_yet_copied = attributes
+        twin._original = self.original
+        twin.ledger = ledger
+        kind: type = type(self)
+        for name in attributes.keys() & _class_attributes(kind):
+            setattr(twin, name, _copied(attributes[name]))
+        return twin
+
+    @property
+    def original(self) -> Self:
+        """The problem that this is a private copy of, or else itself. All runs share it, so none may change it."""
+        return self if self._original is None else self._original
+
+    if not TYPE_CHECKING:  # A type checker would accept any misspelt attribute.
+
+        def __getattr__(self, name: str) -> Any:
+            if name not in self._not_yet_copied:
+                return object.__getattribute__(self, name)
+            return vars(self).setdefault(name, _copied(self._not_yet_copied[name]))
 
     def changed(self, **keys: Any) -> Self:
         """The problem with some top-level keys of its file replaced."""
@@ -199,6 +235,20 @@ class ReliabilityProblem(Problem):
                 f"a design needs {what} for each of {len(self.subsystems)} subsystems, from {lower:g} to {upper:g}"
             )
         return numbers
+
+
+def _copied(value: Any) -> Any:
+    """What a user's subclass holds and cannot be copied, such as an open file, is shared."""
+    try:
+        return copy.deepcopy(value)
+    except TypeError:
+        return value
+
+
+@functools.cache
+def _class_attributes(kind: type) -> frozenset[str]:
+    """Python finds these without asking `__getattr__`."""
+    return frozenset(dir(kind))
 
 
 def distinct_subsystems(parts: Sequence[Any]) -> list[str]:

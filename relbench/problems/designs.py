@@ -1,11 +1,20 @@
 """A scored population, and the ledger that counts every candidate against a budget."""
 
+import contextlib
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from relbench.arrays import Floats, Ints
+from relbench.problems.stopping import BudgetSpent, Stopper
+
+__all__ = ["BudgetSpent", "Designs", "Ledger"]
+
+_RUNNING: dict[bytes, tuple["Ledger", Stopper]] = {}
+"""The ledgers whose search's code is being run, by their identities."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +43,6 @@ class Designs:
         return np.maximum(self.G, 0.0) @ np.ones(self.G.shape[1])
 
 
-class BudgetSpent(Exception):
-    """A search asked for an evaluation that its budget does not hold."""
-
-
 class Ledger:
     """The evaluations spent so far, and the best feasible design among them."""
 
@@ -50,10 +55,43 @@ class Ledger:
         """Of all designs scored, feasible or not."""
         self._counts: list[Ints] = [np.empty(0, dtype=np.int64)]
         self._values: list[Floats] = [np.empty(0)]
+        self._identity = _new_identity()
 
     def __deepcopy__(self, memo: object) -> Self:
         """Copying a problem does not open a second budget."""
         return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Nor does pickling one, within its run."""
+        return _unpickled, (type(self), vars(self))
+
+    def fork(self) -> Self:
+        """A ledger with the same past and a future of its own."""
+        return _from_state(type(self), vars(self))
+
+    @property
+    def is_running(self) -> bool:
+        return self._identity in _RUNNING
+
+    def run(self, work: Callable[[], object]) -> None:
+        """Call `work`, and come back from it when it asks for more than the budget, whatever it catches."""
+        if self.is_running:
+            with contextlib.suppress(BudgetSpent):
+                work()
+            return
+        stopper = Stopper()
+        _RUNNING[self._identity] = self, stopper
+        try:
+            stopper.run(work)
+        finally:
+            del _RUNNING[self._identity]
+
+    def refuse(self) -> NoReturn:
+        """Turn down an evaluation that the budget does not hold."""
+        if self.is_running:
+            _, stopper = _RUNNING[self._identity]
+            stopper.refuse()
+        raise BudgetSpent
 
     @property
     def remaining(self) -> float:
@@ -83,3 +121,24 @@ class Ledger:
     def trace(self) -> tuple[Ints, Floats]:
         """The evaluation count and the value at each improvement."""
         return np.concatenate(self._counts), np.concatenate(self._values)
+
+
+def _new_identity() -> bytes:
+    return os.urandom(16)
+
+
+def _unpickled(kind: type[Ledger], state: dict[str, Any]) -> Ledger:
+    if state["_identity"] in _RUNNING:
+        ledger, _ = _RUNNING[state["_identity"]]
+        return ledger
+    return _from_state(kind, state)
+
+
+def _from_state(kind: type[Ledger], state: dict[str, Any]) -> Any:
+    ledger = object.__new__(kind)
+    vars(ledger).update(state)
+    ledger._identity = _new_identity()
+    ledger._counts = list(ledger._counts)
+    ledger._values = list(ledger._values)
+    ledger.best_x = None if ledger.best_x is None else ledger.best_x.copy()
+    return ledger

@@ -1,5 +1,6 @@
 """The broad search within one round: annealing over option tables, or else differential evolution."""
 
+import copy
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,6 @@ from relbench.algorithms.recommended.annealer import Chain, Moves, anneal
 from relbench.algorithms.recommended.landscape import survey
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.designs import BudgetSpent
 from relbench.problems.systems import SystemProblem
 
 _MOVES_A_STEP = 20_000
@@ -40,7 +40,9 @@ class TableExplorer:
         rng: Generator,
     ) -> None:
         self._problem, self._moves, self._temperatures, self._rng = problem, moves, temperatures, rng
-        self._options, self._land = problem.remembered((survey, levels), lambda: survey(problem, levels))
+        original = problem.original
+        tables = original.remembered((survey, levels), lambda: survey(original, levels))
+        self._options, self._land = copy.deepcopy(tables)
         self.complete = self._options.complete
         choice = self._land.start[:-1].copy()
         remembered = np.empty((len(choice), memory), dtype=np.int64)
@@ -59,7 +61,7 @@ class TableExplorer:
         assert ledger is not None
         count = int(min(length - done, _MOVES_A_STEP, ledger.remaining))
         if count == 0:
-            raise BudgetSpent
+            ledger.refuse()
         first, last = (hot * (cold / hot) ** (spent / length) for spent in (done, done + count))
         positions, values = anneal(
             self._land, self._chain, self._moves, first, last, count, done == 0, self._best_value

@@ -85,5 +85,5 @@ class ExchangeAnnealing(Search):
         available = self.ledger.remaining * (1 - _KEPT_FOR_REALS if self._patterns else 1)
         return max(math.ceil(available / max(available // wanted, 1)), 1)
 
-    def _current(self) -> Designs:
-        return self._rescore(self._explorer.best())
+    def _designs_to_show(self) -> Designs:
+        return self._scored_for_display(self._explorer.best())
