@@ -1,6 +1,5 @@
 """NSGA-II on the two-objective problem, scored by the share of the exact front's hypervolume that it reaches."""
 
-import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from pymoo.indicators.hv import HV
 from relbench.algorithms.stock import integer_operators
 from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
-from relbench.problems.designs import BudgetSpent, Ledger
+from relbench.problems.designs import Ledger
 from relbench.problems.tradeoff import TradeOffProblem
 from relbench.study.jobs import cached_problem
 
@@ -26,10 +25,11 @@ class FrontRun(NamedTuple):
 
 def run_nsga2(content: str, resource: str, population: int, evaluations: int, seed: int) -> FrontRun:
     ledger = Ledger(evaluations)
-    problem = TradeOffProblem(cached_problem(content).metered(ledger), resource)
+    problem = TradeOffProblem(cached_problem(content).private_copy(ledger), resource)
     algorithm: Any = NSGA2(pop_size=population, **integer_operators())
-    with Stopwatch() as stopwatch, contextlib.suppress(BudgetSpent):
-        algorithm.setup(problem, termination=("n_eval", evaluations), seed=seed).run()
+    with Stopwatch() as stopwatch:
+        algorithm.setup(problem, termination=("n_eval", evaluations), seed=seed)
+        ledger.run(algorithm.run)
     found = [] if algorithm.opt is None else [individual.F for individual in algorithm.opt if individual.feas]
     return FrontRun(np.array(found).reshape(-1, 2), ledger.spent, stopwatch.seconds)
 

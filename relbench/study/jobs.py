@@ -3,7 +3,8 @@
 import contextlib
 import functools
 import json
-import random
+import zlib
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
 from relbench.exact.solve import solve
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.designs import BudgetSpent, Ledger
+from relbench.problems.designs import Designs, Ledger
 from relbench.problems.loading import from_content
+from relbench.study.isolation import isolated
 from relbench.study.recipes import Recipe
+from relbench.study.worker import answer_in_advance
 
 _LONGEST_TRACE = 1000
 _MOST_IDLE_STEPS = 10_000
@@ -31,6 +34,20 @@ class Run(NamedTuple):
     error: str | None = None
 
 
+class Course(NamedTuple):
+    """Tells two runs apart, even if they end alike. `candidates` is None if compiled code scored them all."""
+
+    candidates: int | None
+    improvements: int
+    lowest_value: float
+
+
+class Observation(NamedTuple):
+    run: Run
+    course: Course | None = None
+    """Of a plug-in's run."""
+
+
 class Reference(NamedTuple):
     """What runs are judged against, on the minimised scale. `status` is that of the solve behind it."""
 
@@ -44,15 +61,77 @@ class Reference(NamedTuple):
 
 
 def run_search(content: str, recipe: Recipe, evaluations: int, seed: int) -> Run:
-    problem, ledger = cached_problem(content), Ledger(evaluations)
-    # For plug-ins that draw from the global generators.
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    algorithm = recipe.build()
-    with Stopwatch() as stopwatch, contextlib.suppress(BudgetSpent):
-        algorithm.setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=seed)
-        _drive(algorithm, ledger)
-    seconds = stopwatch.seconds
+    return observe_search(content, recipe, evaluations, seed, lambda early: answer_in_advance(early.run)).run
+
+
+def observe_search(
+    content: str,
+    recipe: Recipe,
+    evaluations: int,
+    seed: int,
+    when_spent: Callable[[Observation], None] = answer_in_advance,
+) -> Observation:
+    """A plug-in's result goes to `when_spent` as soon as the budget is spent, in case the plug-in never returns."""
+    problem = cached_problem(content)
+    if not recipe.is_shipped:
+        return _observe_plugin(problem, recipe, evaluations, seed, when_spent)
+    ledger, algorithm = Ledger(evaluations), recipe.build()
+    with Stopwatch() as stopwatch:
+        ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
+    return Observation(_checked_run(problem, ledger, stopwatch.seconds))
+
+
+def _observe_plugin(
+    problem: ReliabilityProblem, recipe: Recipe, evaluations: int, seed: int, when_spent: Callable[[Observation], None]
+) -> Observation:
+    stopwatch = Stopwatch()
+
+    @functools.cache
+    def observation() -> Observation:
+        seconds = stopwatch.seconds
+        with np.errstate(all="ignore"):  # The plug-in's own setting may still hold.
+            return Observation(_checked_run(problem, ledger, seconds), ledger.course())
+
+    ledger = _WatchedLedger(evaluations, lambda: when_spent(observation()))
+    with isolated(recipe, seed), contextlib.closing(ledger):
+        algorithm = recipe.build()
+        with stopwatch:
+            ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
+    return observation()
+
+
+class _WatchedLedger(Ledger):
+    """Keeps a checksum of the candidates, and tells once when the budget is spent."""
+
+    def __init__(self, budget: int, when_spent: Callable[[], None]) -> None:
+        super().__init__(budget)
+        self._when_spent: Callable[[], None] | None = when_spent
+        self._checksum: int | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        restore, (kind, state) = super().__reduce__()
+        return restore, (kind, state | {"_when_spent": None})
+
+    def record(self, designs: Designs) -> None:
+        self._checksum = zlib.crc32(designs.X.tobytes(), self._checksum or 0)
+        super().record(designs)
+
+    def spend(self, evaluations: int, lowest_value: float = np.inf) -> None:
+        super().spend(evaluations, lowest_value)
+        tell = self._when_spent
+        if tell and self.remaining <= 0:
+            self.close()
+            tell()
+
+    def close(self) -> None:
+        self._when_spent = None
+
+    def course(self) -> Course:
+        improvements = zlib.crc32(_pack(*self.trace()))
+        return Course(self._checksum, improvements, self.lowest_value)
+
+
+def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float) -> Run:
     if ledger.best_x is None:
         return Run(None, ledger.spent, seconds)
     best = problem.score(ledger.best_x[None])
@@ -91,7 +170,8 @@ def unpack_trace(trace: bytes) -> Floats:
     return np.frombuffer(trace, dtype="<f8").reshape(-1, 2)
 
 
-def _drive(algorithm: Any, ledger: Ledger) -> None:
+def _drive(algorithm: Any, problem: ReliabilityProblem, ledger: Ledger, seed: int) -> None:
+    algorithm.setup(problem.private_copy(ledger), termination=("n_eval", ledger.budget), seed=seed)
     idle = 0
     while algorithm.has_next() and ledger.remaining > 0:
         before = ledger.spent

@@ -74,16 +74,25 @@ def identity(target: str, sources: Sources) -> str:
 
 
 def load(target: str, sources: Sources) -> Any:
-    module_name, name = _split(target)
+    name_of_module, name = _split(target)
     _FINDER.activate(sources)
     try:
-        module = importlib.import_module(module_name)
+        module = importlib.import_module(name_of_module)
     except Exception as error:
         raise InputError(f"{target}: cannot be imported ({type(error).__name__}: {error}).") from None
     if not hasattr(module, name):
         public = [found for found, value in vars(module).items() if callable(value) and found[0] != "_"]
         raise InputError(f"{target}: {unknown('name', name, public)}")
     return getattr(module, name)
+
+
+def module_name(target: str) -> str:
+    return _split(target)[0]
+
+
+def forget_local_modules() -> None:
+    """The next `load` runs their code afresh."""
+    _FINDER.forget()
 
 
 def _split(target: str) -> tuple[str, str]:
@@ -146,10 +155,13 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         if self not in sys.meta_path and sources:
             sys.meta_path.insert(0, self)
         if any(self._imported.get(name, source) != source for name, source in sources.items()):
-            for name in self._imported:
-                sys.modules.pop(name, None)
-            self._imported = {}
+            self.forget()
         self._sources = sources
+
+    def forget(self) -> None:
+        for name in self._imported:
+            sys.modules.pop(name, None)
+        self._imported = {}
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> importlib.machinery.ModuleSpec | None:
         if name not in self._sources:
@@ -160,7 +172,12 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def exec_module(self, module: types.ModuleType) -> None:
         source = self._imported[module.__name__] = self._sources[module.__name__]
-        exec(compile(source.text, source.path, "exec"), vars(module))
+        exec(_compiled(source), vars(module))
+
+
+@functools.lru_cache(maxsize=1024)
+def _compiled(source: Source) -> types.CodeType:
+    return compile(source.text, source.path, "exec")
 
 
 _FINDER = _Finder()

@@ -1,5 +1,6 @@
 """Algorithm configs: from a name or a file, through overrides, to something a worker can build."""
 
+import copy
 import dataclasses
 import functools
 import hashlib
@@ -12,6 +13,7 @@ from typing import Any
 from pydantic import ValidationError
 from pymoo.core.algorithm import Algorithm
 
+from relbench.algorithms.surroundings import surroundings_kept
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
@@ -31,10 +33,19 @@ class Recipe:
     sources: dict[str, plugins.Source]
 
     def build(self) -> Algorithm:
-        algorithm = _build(self.config, self.sources, "")
+        algorithm = _build(copy.deepcopy(self.config), self.sources, "")
         if not isinstance(algorithm, Algorithm):
             raise InputError(f"{self.config[TARGET]} does not make a pymoo Algorithm.")
         return algorithm
+
+    @property
+    def targets(self) -> list[str]:
+        return list(_targets(self.config))
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether all of its code is relbench's own, which the contract tests vouch for."""
+        return all(plugins.module_name(target).partition(".")[0] == "relbench" for target in self.targets)
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -51,6 +62,7 @@ def algorithm_name(entry: str | Mapping[str, Any]) -> str:
     return Path(str(entry)).name.removesuffix(".yaml").removesuffix(".yml")
 
 
+@surroundings_kept()
 def make_recipe(entry: str | Mapping[str, Any], overrides: Mapping[str, Any], folders: Sequence[Path] = ()) -> Recipe:
     """`entry` is a name, a YAML file, `file.py:Name` or a config. The algorithm is built once, to check it."""
     resolver = _Resolver(folders)

@@ -7,6 +7,7 @@ from a notebook, and inside a Dask worker.
 import contextlib
 import ctypes
 import faulthandler
+import io
 import os
 import pickle
 import queue
@@ -24,9 +25,14 @@ from numba.core import event
 
 _RESULT = b"R"
 """Starts each answer. If time runs out, faulthandler's report, which starts with `Timeout`, comes instead."""
+_IN_ADVANCE = b"A"
+"""Starts an answer that stands if no other follows."""
+_SECONDS_TO_TIDY_UP = 2.0
 _ATTEMPTS = 3
 _IDLE_SECONDS = 120
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_OWN_PROCESS_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+"""Keeps Ctrl-C from a worker on Windows, as a new session does elsewhere."""
 
 
 class Job(NamedTuple):
@@ -53,15 +59,21 @@ class Worker:
             if (process := self.start()) is None:
                 return Failure("the command was stopped")
             assert process.stdin and process.stdout
+            in_advance, mark = None, b""
             with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
                 pickle.dump(pickle.dumps(job), process.stdin)
                 process.stdin.flush()
-                if (mark := process.stdout.read(1)) == _RESULT:
+                mark = process.stdout.read(1)
+                if mark == _IN_ADVANCE:
+                    in_advance = pickle.load(process.stdout)
+                    mark = process.stdout.read(1)
+                if mark == _RESULT:
                     return pickle.load(process.stdout)
-                if mark:
-                    self._stop()
-                    return Failure(f"passed the time limit of {job.seconds:g} s")
             self._stop()
+            if in_advance is not None:
+                return in_advance
+            if mark not in (b"", _IN_ADVANCE, _RESULT):
+                return Failure(f"passed the time limit of {job.seconds:g} s")
             status = process.returncode
         return Failure(f"its worker died {_ATTEMPTS} times (exit status {status})")
 
@@ -75,6 +87,7 @@ class Worker:
                     stdout=subprocess.PIPE,
                     env=os.environ | _ONE_THREAD | {"PYTHONPATH": search_path, "PYTHONHASHSEED": "0"},
                     start_new_session=True,
+                    creationflags=_OWN_PROCESS_GROUP,
                 )
             return self._process
 
@@ -113,16 +126,39 @@ class _Alarm(event.Listener):
             self.set(self._left)
 
 
+class _Line(NamedTuple):
+    """A worker's way back to its parent."""
+
+    answers: BinaryIO
+    alarm: _Alarm
+    process_id: int
+
+    def send(self, mark: bytes, result: Any) -> None:
+        faulthandler.cancel_dump_traceback_later()
+        self.answers.write(mark + pickle.dumps(result))
+        self.answers.flush()
+
+
+_line: _Line | None = None
+
+
+def answer_in_advance(result: Any) -> None:
+    """Let `result` stand for the job in hand, should it crash or not return soon. Outside a worker, do nothing."""
+    if _line is not None and _line.process_id == os.getpid():
+        _line.send(_IN_ADVANCE, result)
+        _line.alarm.set(_SECONDS_TO_TIDY_UP)
+
+
 def serve() -> None:
+    global _line
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG works even if a job never lets go of the GIL.
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # What a plug-in prints must not reach the answers.
+    requests, answers = _take_over_pipes()
     pending: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, pending), daemon=True).start()
     alarm = _Alarm(answers)
+    _line = _Line(answers, alarm, os.getpid())
     import relbench.study.jobs  # noqa: F401  Its imports take a while, and the parent is still planning.
 
     with contextlib.suppress(queue.Empty, BrokenPipeError):
@@ -131,11 +167,22 @@ def serve() -> None:
             alarm.set(job.seconds)
             with event.install_listener("numba:compiler_lock", alarm):
                 result = _attempt(job)
-            faulthandler.cancel_dump_traceback_later()
             sys.stdout.flush()
-            answers.write(_RESULT + pickle.dumps(result))
-            answers.flush()
+            _line.send(_RESULT, result)
     os._exit(0)
+
+
+def _take_over_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """What a plug-in reads or prints must not touch the requests and the answers."""
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    if sys.stderr is None:  # The parent has no console, as under pythonw.
+        os.dup2(nowhere, 2)
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(nowhere, 0)
+    os.dup2(2, 1)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A Windows code page lacks most characters.
+    return requests, answers
 
 
 def _listen(requests: BinaryIO, pending: "queue.SimpleQueue[bytes]") -> None:
@@ -150,7 +197,7 @@ def _listen(requests: BinaryIO, pending: "queue.SimpleQueue[bytes]") -> None:
 def _attempt(job: Job) -> Any:
     try:
         return job.function(*job.arguments)
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         frames = traceback.extract_tb(error.__traceback__)
         outside = [frame for frame in frames if not Path(frame.filename).is_relative_to(Path(__file__).parents[1])]
         place = f" ({Path(outside[-1].filename).name}, line {outside[-1].lineno})" if outside else ""

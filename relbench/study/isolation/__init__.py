@@ -1,0 +1,25 @@
+"""Each run of a plug-in finds the process as the first one did, and leaves it so."""
+
+import contextlib
+from collections.abc import Iterator
+
+from relbench.algorithms.surroundings import surroundings_kept
+from relbench.study.isolation.modules import PluginModules, seed_global_generators
+from relbench.study.isolation.pymoo_defaults import PymooDefaults
+from relbench.study.recipes import Recipe
+
+_MODULES = PluginModules()
+_PYMOO_DEFAULTS = PymooDefaults()
+
+
+@contextlib.contextmanager
+def isolated(recipe: Recipe, seed: int) -> Iterator[None]:
+    _PYMOO_DEFAULTS.note()
+    try:
+        with surroundings_kept() as surroundings:
+            _MODULES.prepare(recipe, surroundings)
+            seed_global_generators(seed)
+            yield
+    finally:
+        if _PYMOO_DEFAULTS.restore():
+            _MODULES.forget()
