@@ -7,7 +7,8 @@ import numpy as np
 from relbench.analysis import formats, statistics
 from relbench.analysis.comparison import Comparison, Duel
 from relbench.analysis.effects import Effects
-from relbench.analysis.results import Case, Entry
+from relbench.analysis.results import Case, Entry, Results
+from relbench.study.seeding import SeedCheck
 
 _MOST_CASES_TOLD = 8
 _WEAK_REFERENCES = {
@@ -71,7 +72,38 @@ def warnings(comparison: Comparison) -> list[str]:
         found.append(
             f"The best reliability of {formats.listing(hopeless, 4)} is below 0.001, so gaps in 1-R say little there."
         )
-    return found + comparison.results.notes
+    return found + _seed_warnings(comparison.results) + comparison.results.notes
+
+
+def _seed_warnings(results: Results) -> list[str]:
+    checks = [SeedCheck(**stored) for stored in results.record.get("seed_checks", [])]
+    cases = {(case.key, case.budget): case for case in results.cases}
+    identical, unrepeatable = {}, {}
+    for entry in results.entries:
+        for check in checks:
+            case = cases.get((check.problem, check.budget))
+            if check.algorithm != entry.key or case is None or entry not in case.samples:
+                continue
+            if check.ignores_seed and len(case.samples[entry].seeds) > 1:
+                identical[entry.label] = case.label
+            if check.unrepeatable:
+                unrepeatable[entry.label] = case.label
+    advice = "Draw all random numbers from the run's generator: self.random_state, or an operator's rng."
+    found = []
+    if identical:
+        found.append(
+            f"Different seeds gave identical runs of {_where(identical)}. Such runs are not independent, "
+            f"so the p-values and intervals that rest on them do not hold. {advice}"
+        )
+    if unrepeatable:
+        found.append(
+            f"The same seed gave different runs of {_where(unrepeatable)}, so the results cannot be repeated. {advice}"
+        )
+    return found
+
+
+def _where(case_of_entry: dict[str, str]) -> str:
+    return formats.listing([f"{entry} on {case}" for entry, case in case_of_entry.items()], 4)
 
 
 def _achievement(case: Case, entry: Entry) -> str:

@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from relbench.study.jobs import Reference, Run, find_reference, run_search
+from relbench.study.jobs import Course, Observation, Reference, Run, find_reference, observe_search
 from relbench.study.plan import Case, Plan
 from relbench.study.pools import Pool
 from relbench.study.progress import Progress
 from relbench.study.provenance import code_fingerprint, versions
 from relbench.study.recipes import Recipe
+from relbench.study.seeding import SEEDS_COMPARED, SeedCheck, case_to_check, judged
 from relbench.study.store import Cell, Store
 from relbench.study.worker import Failure, Job
 
@@ -21,6 +22,8 @@ class Runner:
     store: Store
     pool: Pool
     progress: Progress
+    _courses: dict[Cell, dict[int, Course]] = dataclasses.field(default_factory=dict, init=False)
+    """Of the first few runs of each plug-in's cell that this command has made, by seed."""
 
     def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
         """A stored reference without a proof is sought again only if there is more time for it now."""
@@ -51,17 +54,13 @@ class Runner:
 
     def run(self, wanted: Iterable[tuple[Case, Recipe, int]]) -> Iterator[tuple[tuple[Cell, int], Run]]:
         """Each run is stored the moment it is done."""
-        jobs = (
-            (
-                (cell(case, recipe), seed),
-                Job(run_search, (case.problem.content, recipe, case.budget.evaluations, seed), case.budget.seconds),
-            )
-            for case, recipe, seed in wanted
-        )
-        for key, result in self.pool.map(jobs):
-            run = Run(error=result.reason) if isinstance(result, Failure) else result
-            self.store.add_run(*key, run)
-            yield key, run
+        jobs = (((cell(case, recipe), seed), _search_job(case, recipe, seed)) for case, recipe, seed in wanted)
+        for (key, seed), result in self.pool.map(jobs):
+            run, course = Observation(Run(error=result.reason)) if isinstance(result, Failure) else result
+            self.store.add_run(key, seed, run)
+            if course is not None and len(self._courses.setdefault(key, {})) < SEEDS_COMPARED:
+                self._courses[key][seed] = course
+            yield (key, seed), run
 
     def fetch(self, wanted: Sequence[tuple[Case, Recipe, int]]) -> list[Run]:
         """The runs in order, from the store where it has them."""
@@ -77,9 +76,52 @@ class Runner:
 
     def experiment(self, plan: Plan, time_limit: float, about: dict[str, Any]) -> None:
         """Record the plan first, so that `task=report` can show an experiment that was cut short."""
-        self.store.add_experiment(_record(plan) | about)
+        checks = self._earlier_seed_checks()
+        record = _record(plan) | about
+        self.store.add_experiment(_with_checks(record, checks))
         self.references(plan.cases, time_limit)
         self.run_plan(plan)
+        self.store.add_experiment(_with_checks(record, checks | self._check_seeds(plan, checks)))
+
+    def _earlier_seed_checks(self) -> dict[Cell, SeedCheck]:
+        record = self.store.last_experiment()
+        if record is None or record["code"] != code_fingerprint():
+            return {}
+        checks = [SeedCheck(**stored) for stored in record.get("seed_checks", [])]
+        return {Cell(record["code"], check.problem, check.budget, check.algorithm): check for check in checks}
+
+    def _check_seeds(self, plan: Plan, earlier: dict[Cell, SeedCheck]) -> dict[Cell, SeedCheck]:
+        """Repeat one run of each plug-in. Runs that an earlier command made are repeated too, to learn their course."""
+        case = case_to_check(plan.cases)
+        recipes = {cell(case, entrant.recipe): entrant.recipe for entrant in plan.entrants}
+        courses: dict[Cell, list[tuple[int, Course]]] = {}
+        jobs = []
+        for key, recipe in recipes.items():
+            if recipe.is_shipped:
+                continue
+            finished = [seed for seed in sorted(self.store.finished_seeds(key)) if seed in plan.seeds]
+            known = {seed: course for seed, course in self._courses.get(key, {}).items() if seed in plan.seeds}
+            seeds = list(dict.fromkeys([*known, *finished]))[:SEEDS_COMPARED]
+            if not seeds or (key in earlier and earlier[key].seeds >= len(seeds)):
+                continue
+            courses[key] = list(known.items())
+            wanted = [seeds[0], *(seed for seed in seeds if seed not in known)]
+            jobs += [((key, seed, number), _search_job(case, recipe, seed)) for number, seed in enumerate(wanted)]
+        if jobs:
+            self.progress.begin("Seed checks", len(jobs))
+        for (key, seed, _), result in self.pool.map(jobs):
+            if not isinstance(result, Failure):
+                courses[key].append((seed, result.course))
+            self.progress.advance()
+        return {key: judged(key, case, found) for key, found in courses.items()}
+
+
+def _search_job(case: Case, recipe: Recipe, seed: int) -> Job:
+    return Job(observe_search, (case.problem.content, recipe, case.budget.evaluations, seed), case.budget.seconds)
+
+
+def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[str, Any]:
+    return record | {"seed_checks": [check._asdict() for check in checks.values()]} if checks else record
 
 
 def cell(case: Case, recipe: Recipe | None = None) -> Cell:
