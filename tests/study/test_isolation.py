@@ -149,7 +149,7 @@ def Mine():
 
 @pytest.mark.parametrize(("module", "name"), [("ga", "GA"), ("ga_niching", "NicheGA")])
 def test_pymoos_default_operators_are_put_back(module, name, tmp_path, in_a_worker):
-    """relbench imports the first of these modules itself, and the second is imported during the run."""
+    """The first run imports the module itself, and the later ones find it loaded."""
     path = tmp_path / "meddler.py"
     path.write_text(MEDDLER.format(module=module, name=name))
     recipe = Recipe({"_target_": f"{path}:Mine"}, plugins.collect(f"{path}:Mine", []))
