@@ -1,30 +1,72 @@
-"""Compilation with numba, cached on disk, and a stopwatch that leaves compilation out."""
+"""Compilation with numba, cached on disk, and a stopwatch that leaves compilation out.
+
+No other file uses numba's private parts. This one uses three, and does without any that a release has changed:
+
+- the cache, without which each process compiles for itself;
+- the options of inner kernels, without which they run slower;
+- the compiler's events, without which compilation counts towards time limits.
+"""
 
 import contextlib
 import copy
 import functools
 import hashlib
+import pickle
+import secrets
+import sys
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Self, TypeVar, cast
 
+import llvmlite
 import numba
-from numba.core import event, sigutils
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-INNER_OPTIONS = {"error_model": "numpy", "_nrt": False, "forceinline": True}
 _SHARED_KERNEL_LAYERS = ("reliability", "problems")
+_PRIVATE_OPTIONS = {"_nrt": False, "forceinline": True}
+_SETTINGS_THAT_SHAPE_CODE = ("BOUNDSCHECK", "OPT", "USING_SVML", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+_COMPILER_EVENT = "numba:compiler_lock"
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+_NO_CACHE = "kernels are compiled anew in each process"
+_NO_OPTIONS = "kernels run slower"
+_NO_EVENTS = "compilation counts towards time limits"
+
+
+@functools.cache
+def _warn_once(consequence: str) -> None:
+    warnings.warn(f"relbench does not know numba {numba.__version__} well, so {consequence}.", stacklevel=1)
+
+
+def _inner_options() -> dict[str, Any]:
+    try:
+        from numba.core.cpu import CPUTargetOptions
+
+        known = {name: value for name, value in _PRIVATE_OPTIONS.items() if hasattr(CPUTargetOptions, name)}
+    except ImportError:
+        known = {}
+    if known != _PRIVATE_OPTIONS:
+        _warn_once(_NO_OPTIONS)
+    return {"error_model": "numpy", **known}
+
+
+INNER_OPTIONS = _inner_options()
 
 
 def compiled(function: Function) -> Function:
     """Compile a kernel that Python calls. It may call kernels of its own file or of the shared layers."""
     dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
     if not numba.config.DISABLE_JIT:
-        with contextlib.suppress(RuntimeError):  # No folder is writable: compile in each process.
-            dispatcher._cache = _KernelCache(function)
+        try:
+            _replace(dispatcher, "_cache", _KernelCache(function))
+        except (RuntimeError, OSError):
+            pass  # No folder is writable, or there is no source file: compile in each process.
+        except (ImportError, AttributeError, TypeError):
+            _warn_once(_NO_CACHE)
     return cast(Function, dispatcher)
 
 
@@ -33,27 +75,91 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**INNER_OPTIONS)(function))
 
 
-class _KernelCache(FunctionCache):
-    """numba's cache with two repairs.
+def _replace(owner: Any, attribute: str, value: Any) -> None:
+    if not hasattr(owner, attribute):
+        raise AttributeError(attribute)
+    setattr(owner, attribute, value)
 
-    numba misses changes to kernels called across files, so the file name carries their fingerprint. And two
-    processes that compile different signatures can mix up one index, so each signature has its own.
+
+class _KernelCache:
+    """numba's cache with `_KernelFiles` as its storage. Whatever goes wrong in it costs only a compilation."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        from numba.core.caching import FunctionCache
+
+        self._cache = FunctionCache(function)
+        stem = Path(self._cache.cache_path) / self._cache._impl.filename_base
+        source = Path(function.__code__.co_filename)
+        _replace(self._cache, "_cache_file", _KernelFiles(stem, _fingerprint(source)))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._cache, name)
+
+    def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        with _sparing_the_caller():
+            return self._cache.load_overload(*arguments, **keywords)
+        return None
+
+    def save_overload(self, *arguments: Any, **keywords: Any) -> None:
+        with _sparing_the_caller():
+            self._cache.save_overload(*arguments, **keywords)
+
+
+@contextlib.contextmanager
+def _sparing_the_caller() -> Iterator[None]:
+    try:
+        yield
+    except OSError:
+        pass  # Not cached yet, a full disk, or another user's file.
+    except Exception:
+        _warn_once(_NO_CACHE)
+
+
+class _KernelFiles:
+    """One file for each compiled variant of a kernel, named after all that its machine code depends on.
+
+    numba's own storage numbers the variants in an index, so processes that race can load each other's code. Here
+    writers of one name write the same code, and a file appears whole. numba's `key` holds the argument types, the
+    processor with its features, and the bytecode.
     """
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        self._open_index(sig)
-        return super().load_overload(sig, target_context)
+    def __init__(self, stem: Path, fingerprint: str) -> None:
+        self._stem = stem
+        self._fingerprint = fingerprint
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        self._open_index(sig)
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
+    def load(self, key: Any) -> Any:
+        content = self._path(key).read_bytes()
+        checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        if hashlib.sha256(payload).digest() != checksum:
+            return None
+        stored_key, code = pickle.loads(payload)
+        return code if stored_key == key else None  # Two types can have one name.
 
-    def _open_index(self, sig: Any) -> None:
-        arguments, _ = sigutils.normalize_signature(sig)
-        stamp = self._impl.locator.get_source_stamp()
-        variant = hashlib.sha256(f"{arguments}{stamp}{_shared_kernels()}".encode()).hexdigest()[:16]
-        self._cache_file = IndexDataCacheFile(self.cache_path, f"{self._impl.filename_base}.{variant}", stamp)
+    def save(self, key: Any, code: Any) -> None:
+        from numba.core.serialize import dumps
+
+        payload = dumps((key, code))
+        scratch = self._stem.with_name(f"{secrets.token_hex(8)}.tmp")
+        try:
+            scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
+            scratch.replace(self._path(key))
+        finally:
+            scratch.unlink(missing_ok=True)
+
+    def flush(self) -> None:
+        for path in self._stem.parent.glob(f"{self._stem.name}.*.nbc"):
+            path.unlink(missing_ok=True)
+
+    def _path(self, key: Any) -> Path:
+        variant = hashlib.sha256(f"{key}{self._fingerprint}".encode()).hexdigest()[:16]
+        return self._stem.with_name(f"{self._stem.name}.{variant}.nbc")
+
+
+def _fingerprint(source: Path) -> str:
+    """What a kernel's code depends on and numba's key leaves out, such as the kernels that it calls in other files."""
+    versions = [sys.version, numba.__version__, llvmlite.__version__, np.__version__]
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS_THAT_SHAPE_CODE]
+    return f"{versions}{settings}{hashlib.sha256(source.read_bytes()).hexdigest()}{_shared_kernels()}"
 
 
 @functools.cache
@@ -67,26 +173,76 @@ def _shared_kernels() -> str:
     return digest.hexdigest()
 
 
+@contextlib.contextmanager
+def watching_compilation(on_start: Callable[[], None], on_end: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call `on_start` before kernels are compiled or loaded and `on_end` after. They alternate."""
+    with contextlib.ExitStack() as stack:
+        try:
+            from numba.core import event
+
+            listener = _listener_class(event.Listener)(on_start, on_end)
+            stack.enter_context(event.install_listener(_COMPILER_EVENT, listener))
+        except (ImportError, AttributeError, TypeError, ValueError):
+            _warn_once(_NO_EVENTS)
+        yield
+
+
+class _OutermostEvents:
+    """The compiler's events nest, since one kernel's compilation starts those of the kernels that it calls."""
+
+    def __init__(self, on_start: Callable[[], None], on_end: Callable[[], None]) -> None:
+        self._on_start = on_start
+        self._on_end = on_end
+        self._depth = 0
+
+    def on_start(self, *_: object) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._on_start()
+
+    def on_end(self, *_: object) -> None:
+        if self._depth == 1:
+            self._on_end()
+        self._depth = max(self._depth - 1, 0)  # Another thread may have begun before the watch did.
+
+
+@functools.cache
+def _listener_class(numba_listener: type) -> type:
+    return type("Listener", (_OutermostEvents, numba_listener), {})
+
+
+class _Pauses:
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        self._since = 0.0
+
+    def begin(self) -> None:
+        self._since = time.perf_counter()
+
+    def end(self) -> None:
+        self.seconds += time.perf_counter() - self._since
+
+
 class Stopwatch:
     """Seconds since the block was entered, less the time spent compiling kernels or loading them."""
 
     def __init__(self, limit: float = float("inf")) -> None:
         self.limit = limit
-        self._compiling = event.TimingListener()
+        self._compiling = _Pauses()
+        self._watch = contextlib.ExitStack()
         self._start = time.perf_counter()
 
     def __enter__(self) -> Self:
-        event.register("numba:compiler_lock", self._compiling)
+        self._watch.enter_context(watching_compilation(self._compiling.begin, self._compiling.end))
         self._start = time.perf_counter()
         return self
 
     def __exit__(self, *_: object) -> None:
-        event.unregister("numba:compiler_lock", self._compiling)
+        self._watch.close()
 
     @property
     def seconds(self) -> float:
-        compiling = self._compiling.duration if self._compiling.done else 0.0
-        return max(time.perf_counter() - self._start - compiling, 0.0)
+        return max(time.perf_counter() - self._start - self._compiling.seconds, 0.0)
 
     @property
     def remaining(self) -> float:
