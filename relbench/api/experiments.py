@@ -24,10 +24,11 @@ from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import file_name, superseding, write_json
 from relbench.problems.overrides import plain
+from relbench.study.locking import locked
 from relbench.study.plan import Budget, Case, Plan, Planner
 from relbench.study.pools import open_pool
 from relbench.study.runner import Runner
-from relbench.study.store import FILE_NAME, locked, open_store
+from relbench.study.store import FILE_NAME, open_store
 
 if TYPE_CHECKING:
     from relbench.analysis.report import Report

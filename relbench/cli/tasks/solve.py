@@ -15,7 +15,7 @@ from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding, write_json
 from relbench.problems.loading import find_problem, load_problem
 from relbench.problems.tradeoff import TradeOffProblem
-from relbench.study.store import locked
+from relbench.study.locking import locked
 
 _IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}
 
