@@ -6,6 +6,7 @@ flat, under `typed`.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,18 +21,7 @@ ALIASES = {"problem": "problems", "algorithm": "algorithms", "tuning": "space"}
 _ONE_PATH = ("problem", "algorithm", "output", "claims", "name", "scheduler", "parts", "space", "tuning")
 _PATH_LISTS = ("problems", "algorithms", "rivals", "holdout.problems")
 _FLAT_BELOW = ("factors.", "holdout.factors.", "space.", "algorithm.")
-_FLAGS_WITH_VALUE = (
-    "--config-dir",
-    "-cd",
-    "--cfg",
-    "-c",
-    "--package",
-    "-p",
-    "--config-name",
-    "-cn",
-    "--config-path",
-    "-cp",
-)
+_QUOTED_TEXT_OR_BACKSLASH = re.compile(r"""('[^']*'|"[^"]*")|\\""")
 
 
 @dataclass
@@ -54,16 +44,11 @@ def decode_key(key: str) -> str:
     return re.sub(r"_x([0-9a-f]{2,6})_", lambda match: chr(int(match[1], 16)), key.replace("-", "."))
 
 
-def translate(arguments: list[str]) -> Translation:
-    result = Translation(sweep=bool({"-m", "--multirun"} & set(arguments)))
-    flags, pairs, remaining = [], [], iter(arguments)
-    for argument in remaining:
-        if argument.startswith("-"):
-            flag, equals, value = argument.partition("=")
-            value = value if equals else next(remaining, "") if flag in _FLAGS_WITH_VALUE else ""
-            flags += [flag, value] if value else [flag]
-            result.folders += [Path(value).resolve()] if flag in ("--config-dir", "-cd") else []
-        elif "=" in argument:
+def translate(overrides: Sequence[str], folders: Sequence[Path], sweep: bool) -> Translation:
+    result = Translation(folders=list(folders), sweep=sweep)
+    pairs = []
+    for argument in overrides:
+        if "=" in argument:
             key, _, value = argument.partition("=")
             pairs.append((key.strip().lstrip("+"), value))
         else:
@@ -76,16 +61,17 @@ def translate(arguments: list[str]) -> Translation:
     settings = setting_keys()
     for key, value in pairs:
         if key == "experiment":
-            result.arguments += _experiment(value, result)
+            result.arguments += _experiment(_without_quotes(value), result)
         elif key.startswith(("hydra.", "hydra/")):
-            result.arguments.append(f"{'++' * ('/' not in key)}{key}={value}")
+            prefix = "" if "/" in key else "++"
+            literal = _literal_backslashes(value)
+            result.arguments.append(f"{prefix}{key}={literal if _parses(literal) else _quoted(value)}")
         else:
             name = ALIASES.get(key, key.removeprefix("problem."))
             name = name.replace("factors.problem.", "factors.")
             result.cleared += [name] * (value == "null" and name in settings)
             is_setting = name.partition(".")[0] in settings and not name.startswith(_FLAT_BELOW)
             result.arguments.append(f"++{name if is_setting else _encode_key(name)}={_value(key, value, result.sweep)}")
-    result.arguments += flags
     return result
 
 
@@ -115,12 +101,13 @@ def _experiment(value: str, result: Translation) -> list[str]:
 
 
 def _value(key: str, value: str, sweep: bool) -> str:
+    literal = _literal_backslashes(value)
     bracketed = value.startswith("[") and value.endswith("]")
     structured = (bracketed and key == "parts") or (value.startswith("{") and value.endswith("}"))
     if key in _ONE_PATH + _PATH_LISTS and not structured and value != "null":
         if key in _PATH_LISTS and bracketed:
-            if "{" in value and _parses(value):
-                return value
+            if "{" in value and _parses(literal):
+                return literal
             lists = value[1:-1].split("],[") if sweep else [value[1:-1]]
             return ",".join(f"[{','.join(map(_quoted, _items(one)))}]" for one in lists)
         if not value:
@@ -128,10 +115,10 @@ def _value(key: str, value: str, sweep: bool) -> str:
         if key in _PATH_LISTS and "," in value and not sweep and not Path(value[:250]).exists():
             raise InputError(f"{key}: put a list in brackets, as in '{key}=[{value}]'.")
         return ",".join(map(_quoted, _items(value) if sweep and key != "output" else [value]))
-    if _parses(value):
-        if not sweep and OverridesParser.create().parse_override(f"key={value}").is_sweep_override():
+    if _parses(literal):
+        if not sweep and OverridesParser.create().parse_override(f"key={literal}").is_sweep_override():
             raise InputError(_several_values(key, value))
-        return value
+        return literal
     return f"[{','.join(_value(key, item, sweep) for item in _items(value[1:-1]))}]" if bracketed else _quoted(value)
 
 
@@ -158,8 +145,17 @@ def _parses(value: str) -> bool:
     return True
 
 
+def _literal_backslashes(value: str) -> str:
+    """Outside quotation marks Hydra reads a backslash as an escape, which would spoil a Windows path."""
+    return _QUOTED_TEXT_OR_BACKSLASH.sub(lambda match: match[1] or 2 * match[0], value)
+
+
+def _without_quotes(text: str) -> str:
+    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1] if is_quoted else text
+
+
 def _quoted(text: str) -> str:
-    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
-        text = text[1:-1]
+    text = _without_quotes(text)
     text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
     return "'" + re.sub(r"(\\*)('|$)", lambda match: match[1] * 2 + ("\\'" if match[2] else ""), text) + "'"
