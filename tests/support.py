@@ -39,9 +39,9 @@ def start(*arguments, cwd, **options):
     return subprocess.Popen(
         [sys.executable, "-m", "relbench", *map(str, arguments)],
         cwd=cwd,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONIOENCODING": "utf-8"},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        text=True,
+        encoding="utf-8",
         **options,
     )

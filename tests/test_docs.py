@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from relbench.cli.quotes import as_a_posix_shell_reads
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -29,10 +30,21 @@ def test_examples_run(page, cli, tmp_path):
         assert "proven optimal" in (tmp_path / "results/station/solution.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "relbench/cli/help.txt"], ids=lambda page: page.name)
+def test_commands_mean_the_same_in_cmd_exe(page):
+    for command in re.findall(r"^(?:\$ python -m|python -m| ) relbench (.*)", page.read_text(encoding="utf-8"), re.M):
+        command = command.partition("   ")[0]
+        as_cmd_passes_it = shlex.shlex(command, posix=True)
+        as_cmd_passes_it.quotes, as_cmd_passes_it.escape, as_cmd_passes_it.commenters = '"', "", ""
+        as_cmd_passes_it.whitespace_split = True
+        assert as_a_posix_shell_reads(list(as_cmd_passes_it)) == shlex.split(command, comments=True)
+        assert not re.search(r"[&|<>^]", re.sub(r'"[^"]*"', "", command)), "cmd.exe acts on these in single quotes"
+
+
 def test_the_manuals_experiment_file_runs(cli, tmp_path):
-    (tmp_path / "mine.yaml").write_text(blocks(ROOT / "docs/experiments.md", "yaml")[0])
+    (tmp_path / "mine.yaml").write_text(blocks(ROOT / "docs/experiments.md", "yaml")[0], encoding="utf-8")
     cli("+experiment=mine.yaml", "problem=fuzzy_triangular", "seeds=1", "budget=100", "figures=false")
-    assert len((tmp_path / "results/mine/runs.csv").read_text().splitlines()) == 1 + 3 * 2 * 4
+    assert len((tmp_path / "results/mine/runs.csv").read_text(encoding="utf-8").splitlines()) == 1 + 3 * 2 * 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,7 +1,6 @@
 """Full factorial experiments and their reports."""
 
 import contextlib
-import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -20,6 +19,7 @@ from relbench.api.arguments import (
     checked,
     output_folder,
 )
+from relbench.api.shells import command_line
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import file_name, superseding, write_json
@@ -138,7 +138,7 @@ def finish(results: Results, folder: Path, alpha: float, figures: bool) -> Repor
 
 def about(name: str, config: Settings, folder: Path, context: Context) -> Settings:
     """What the store keeps so that the report can say how to run the experiment again."""
-    again = shlex.join(["python", "-m", "relbench", f"+experiment={folder / 'config.yaml'}", f"output={folder}"])
+    again = command_line([f"+experiment={folder / 'config.yaml'}", f"output={folder}"])
     return {
         "name": name,
         "config": {key: plain(value) for key, value in config.items() if value is not None},

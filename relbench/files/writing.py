@@ -4,8 +4,9 @@ import contextlib
 import contextvars
 import csv
 import json
-import os
 import re
+import secrets
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ import yaml
 from relbench.files.documents import Written
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _WRITTEN: contextvars.ContextVar[set[Path] | None] = contextvars.ContextVar("written", default=None)
 
 
@@ -38,14 +40,20 @@ def superseding(folder: Path, kind: str) -> Iterator[None]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` once the block has ended well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{os.getpid()}.{path.name}")
+    scratch = path.with_name(f".{secrets.token_hex(6)}.{path.name}")  # Two hosts can share a process id.
     try:
         yield scratch
         scratch.replace(path)
         if (written := _WRITTEN.get()) is not None:
             written.add(path)
+    except OSError as error:
+        if error.strerror and error.filename in (None, scratch, str(scratch)):
+            error.filename = str(path)  # The user knows nothing of the scratch file.
+            del error.filename2
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            scratch.unlink()
 
 
 def write_text(path: Path, text: str) -> None:
@@ -76,7 +84,9 @@ def write_frame(path: Path, frame: Any) -> None:
 
 def file_name(text: str) -> str:
     """A name that any file system and LaTeX's includegraphics accept."""
-    return re.sub(r"[^\w-]+", "_", text).strip("_-")[:80] or "unnamed"
+    name = re.sub(r"[^\w-]+", "_", text).strip("_-")[:80] or "unnamed"
+    is_device = sys.platform == "win32" and _WINDOWS_DEVICES.fullmatch(name)
+    return f"{name}_" if is_device else name
 
 
 def _cell(value: Any) -> Any:

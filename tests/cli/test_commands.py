@@ -1,6 +1,7 @@
 import importlib
 import inspect
 import pkgutil
+import sys
 
 import pytest
 
@@ -99,6 +100,8 @@ def test_when_nothing_fits_the_old_answer_goes_and_the_limit_is_named(cli, tmp_p
 
 @pytest.mark.parametrize("name", ["my parts (v2) [é]", "it's, = ${x}", "۱۲۳ back\\slash\\", "123"])
 def test_any_path_can_be_typed(name, cli, tmp_path):
+    if sys.platform == "win32" and "\\" in name:
+        pytest.skip("Windows allows no backslash in a name")
     (tmp_path / name).mkdir()
     (tmp_path / name / f"{name}.csv").write_text("subsystem,reliability,Prix é\na,0.9,1\n", encoding="utf-8")
     cli("task=solve", f"problem={name}/{name}.csv", "limits.prix é=2", "explain=false", f"output={name}")
@@ -142,7 +145,7 @@ def test_each_job_of_a_sweep_has_its_own_folder(cli, tmp_path):
 )
 def test_a_users_experiment_is_never_silently_ignored(name, text, message, cli, tmp_path):
     (tmp_path / "experiment").mkdir()
-    (tmp_path / "experiment" / f"{name}.yaml").write_text(text)
+    (tmp_path / "experiment" / f"{name}.yaml").write_text(text, encoding="utf-8")
     assert message in cli("--config-dir", ".", f"+experiment={name}", status=2).err
 
 

@@ -17,7 +17,7 @@ class Sampler(UniformSampling):
     def start(self):
         print("plug-ins may print")
         if self.log:
-            with open(self.log, "a") as log:
+            with open(self.log, "a", encoding="utf-8") as log:
                 log.write(f"{os.getpid()} {self.seed}\\n")
         time.sleep(self.pause)
         if self.seed == 1:
@@ -30,7 +30,7 @@ class Sampler(UniformSampling):
             if self.fault == "not_a_number":
                 self.problem.score(np.full((1, self.problem.n_var), np.nan))
             if self.fault == "crash":
-                os.kill(os.getpid(), signal.SIGKILL)
+                os.kill(os.getpid(), signal.SIGTERM)
             if self.fault == "cheat":
                 self.ledger.improve(np.array([0]), np.array([1e-9]), self.problem.xl)
         if self.fault == "small" and self.batch < 30:
@@ -43,6 +43,6 @@ class Sampler(UniformSampling):
 def plugin(tmp_path):
     """A user's algorithm with a helper module beside it. Returns its name on the command line."""
     (tmp_path / "code").mkdir()
-    (tmp_path / "code" / "mine.py").write_text(PLUGINS)
+    (tmp_path / "code" / "mine.py").write_text(PLUGINS, encoding="utf-8")
     (tmp_path / "code" / "helper.py").write_text("BATCH = 50\n")
     return "code/mine.py:Sampler"

@@ -14,7 +14,7 @@ import pytest
 from relbench.files.shipped import CONF
 from tests.support import read_rows, runs_without_seconds, start
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
 SEEDS = 16
 
@@ -37,7 +37,7 @@ def started(folder, count):
     """Wait until `count` runs have started, and return their workers' process ids."""
     log = folder / "started.log"
     for _ in range(2400):
-        if log.exists() and len(lines := log.read_text().splitlines()) >= count:
+        if log.exists() and len(lines := log.read_text(encoding="utf-8").splitlines()) >= count:
             return [int(line.split()[0]) for line in lines]
         time.sleep(0.05)
     raise AssertionError("the runs never started")
@@ -64,8 +64,10 @@ def assert_equal_to_unbroken(cli, plugin, folder):
     assert summaries[0] == summaries[1]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_command_resumes(stop, cli, plugin, tmp_path):
+@posix_only
+@pytest.mark.parametrize("signal_name", ["SIGINT", "SIGKILL"])
+def test_a_stopped_command_resumes(signal_name, cli, plugin, tmp_path):
+    stop = signal.Signals[signal_name]
     process = start(
         *command(plugin, tmp_path),
         cwd=tmp_path,
@@ -84,6 +86,7 @@ def test_a_stopped_command_resumes(stop, cli, plugin, tmp_path):
     assert_equal_to_unbroken(cli, plugin, tmp_path)
 
 
+@posix_only
 def test_a_dead_worker_costs_no_run_and_a_second_command_is_turned_away(cli, plugin, tmp_path):
     process = start(*command(plugin, tmp_path), cwd=tmp_path)
     worker = started(tmp_path, 3)[-1]
@@ -107,6 +110,7 @@ def test_a_worker_that_holds_the_gil_dies_with_its_command(plugin, tmp_path):
     assert_all_end(workers)
 
 
+@posix_only
 def test_a_full_disk_gives_a_message_and_the_command_resumes(cli, plugin, tmp_path):
     import resource
 
@@ -170,6 +174,7 @@ def cluster(tmp_path):
         yield local
 
 
+@posix_only
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed_and_the_files_are_gone(
     cluster, cli, plugin, tmp_path
 ):

@@ -1,9 +1,9 @@
 """`task=init`: write a starter problem file and table."""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
+from relbench.api.shells import command_line
 from relbench.cli import terminal
 from relbench.cli.calls import Call
 from relbench.errors import InputError, unknown
@@ -28,6 +28,6 @@ KEYS_OF = _write_starter
 
 def run(arguments: dict[str, Any], call: Call) -> int:
     folder = _write_starter(**arguments)
-    solve = shlex.join(["python", "-m", "relbench", "task=solve", f"problem={folder / 'problem.yaml'}"])
+    solve = command_line(["task=solve", f"problem={folder / 'problem.yaml'}"])
     terminal.say([f"Wrote {folder / 'problem.yaml'} and {folder / 'parts.csv'}. Edit them, then run:", f"  {solve}"])
     return 0

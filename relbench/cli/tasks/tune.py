@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from relbench.api.shells import quote
 from relbench.api.tuning import tune
 from relbench.cli import terminal
 from relbench.cli.calls import Call, only_one, require
@@ -16,5 +17,6 @@ def run(arguments: dict[str, Any], call: Call) -> int:
     with call.context() as context:
         found = tune(algorithm, **arguments, context=context)
     present(found)
-    terminal.say([f"Use it: 'algorithms=[{found.folder / 'best.yaml'}]'"])
+    argument = f"algorithms=[{found.folder / 'best.yaml'}]"
+    terminal.say([f"Use it: {quote(argument)}"])
     return 0
