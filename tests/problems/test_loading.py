@@ -23,8 +23,8 @@ def test_a_shipped_problem_survives_its_own_formats(name):
     X = np.random.default_rng(0).uniform(problem.xl - 1, problem.xu + 1, (20, problem.n_var))
     designs = problem.score(X)
     assert isinstance(problem, Problem)
-    assert (problem.evaluate(X)[0][:, 0] == designs.F).all()
-    assert (from_content(problem.content).score(X).F == designs.F).all()
+    assert problem.evaluate(X)[0][:, 0] == pytest.approx(designs.F, rel=1e-12, abs=0)
+    assert pytest.approx(designs.F, rel=1e-12, abs=0) == from_content(problem.content).score(X).F
     assert from_content(problem.content).fingerprint == problem.fingerprint
     assert (problem.repair(designs.X) == designs.X).all()
     assert [problem.assess(problem.design(x)).value for x in X] == pytest.approx(designs.F, rel=1e-11)

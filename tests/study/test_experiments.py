@@ -162,7 +162,13 @@ def test_a_store_of_format_1_opens_whole(cli, tmp_path):
     with sqlite3.connect(tmp_path / "runs.sqlite") as store:
         store.executescript((DATA / "store_format_1.sql").read_text(encoding="utf-8"))
     cli("task=report", "output=.")
-    assert read_rows(tmp_path / "runs.csv") == read_rows(DATA / "store_format_1_runs.csv")
+    found, released = read_rows(tmp_path / "runs.csv"), read_rows(DATA / "store_format_1_runs.csv")
+    assert len(found) == len(released)
+    for row, expected in zip(found, released, strict=True):
+        for column in ("objective", "reference", "gap"):  # Made by exp, whose last digit varies with the processor.
+            figure, stored_figure = (float(source.pop(column) or "nan") for source in (row, expected))
+            assert figure == pytest.approx(stored_figure, rel=1e-12, abs=1e-12, nan_ok=True)
+        assert row == expected
 
 
 @pytest.mark.parametrize(
