@@ -53,6 +53,9 @@ class RunTable:
         self._columns = columns | {name: table.required_column(name) for name in (*self._factors, *self._own)}
         self.where, self.notes = table.where, table.notes + table.unused(self._columns, RUN_COLUMNS)
         table.learn_decimal_mark([columns[name] for name in ("objective", "seconds", "reference") if name in columns])
+        for name in ("objective", "seconds"):
+            if name in columns:
+                table.refuse_merged_rows(columns[name])
         self._spellings: dict[tuple[str, str], str] = {}
         self.rows = [self._row(index) for index in range(len(table.rows))]
 

@@ -1,23 +1,18 @@
 """The raw cells of a delimited text file or a workbook, before anything is made of them."""
 
 import csv
+import functools
 import io
-import itertools
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from relbench.errors import InputError, unknown
+from relbench.files.cells import Cells
 from relbench.files.text import decode, read_bytes
 
-MOST_UNPACKED_BYTES = 200_000_000
 MOST_COLUMNS = 500
-
-Cells = list[Any]
 
 
 @dataclass(frozen=True)
@@ -68,49 +63,13 @@ def _delimited(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[t
 
 
 def _worksheets(raw: bytes, path: Path, wanted: str | None) -> list[Sheet]:
-    import openpyxl
+    from relbench.files.workbooks import Workbook  # openpyxl is slow to import.
 
-    try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-        if unpacked > MOST_UNPACKED_BYTES:
-            raise InputError(f"{path}: unpacks to more than the limit of {MOST_UNPACKED_BYTES // 10**6} MB.")
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=computed)
-                for computed in (True, False)
-            )
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets the errors of zipfile and of the XML parser through.
-        raise InputError(f"{path}: not a readable xlsx workbook ({error}).") from None
-    titles = [sheet.title for sheet in values.worksheets if wanted or sheet.sheet_state == "visible"]
+    workbook = Workbook(raw, path, width=MOST_COLUMNS + 1)
+    titles = workbook.titles(hidden_too=bool(wanted))
     if wanted is not None and wanted not in titles:
         raise InputError(f"{path}: {unknown('sheet', wanted, titles)}")
     return [
-        Sheet(f"{path}, sheet '{title}'", _cells(values[title], formulas[title], path))
+        Sheet(f"{path}, sheet '{title}'", functools.partial(workbook.rows, title))
         for title in ([wanted] if wanted else titles)
     ]
-
-
-class UncomputedFormula:
-    """A cell whose formula no spreadsheet program has worked out yet."""
-
-
-def _cells(values: Any, formulas: Any, path: Path) -> Callable[[], Iterator[tuple[int, Cells]]]:
-    def rows() -> Iterator[tuple[int, Cells]]:
-        for sheet in (values, formulas):
-            sheet.reset_dimensions()
-        pairs = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=False)
-        try:
-            for number, (computed, written) in enumerate(pairs, start=1):
-                cells = itertools.islice(zip(computed, written, strict=False), MOST_COLUMNS + 1)
-                yield number, [_value(cell, formula) for cell, formula in cells]
-        except Exception as error:
-            raise InputError(f"{path}: not a readable xlsx workbook ({error}).") from None
-
-    return rows
-
-
-def _value(cell: Any, formula: Any) -> Any:
-    uncomputed = cell.value is None and formula is not None and cell.data_type != "str"
-    return UncomputedFormula() if uncomputed else cell.value

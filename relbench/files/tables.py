@@ -1,9 +1,6 @@
 """Tables as people keep them: find the header, tidy the cells, and remember where each row came from."""
 
 import itertools
-import math
-import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,12 +10,12 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from relbench.errors import InputError, nearest, shorten
+from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
+from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header
 from relbench.files.numerals import decimal_marks, parse_number
-from relbench.files.sheets import MOST_COLUMNS, Cells, Sheet, UncomputedFormula, open_sheets
+from relbench.files.sheets import MOST_COLUMNS, open_sheets
 
 MOST_ROWS = 200_000
-_HEADER_WITHIN = 100
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
 class TableOptions(BaseModel):
@@ -29,12 +26,6 @@ class TableOptions(BaseModel):
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
-
-
-def column_key(header: object) -> str:
-    """What is left of a header without its case, spacing and unit: `Failure Rate (1/h)` is `failurerate`."""
-    text = _UNIT.sub("", unicodedata.normalize("NFKC", str(header)[:200])).casefold()
-    return "".join(character for character in text if character.isalnum())
 
 
 def misspelling(names: Iterable[str], absent: set[str], likeness: float = 0.8) -> str | None:
@@ -54,12 +45,21 @@ class Table:
     decimal_mark: str | None = "."
     mark_is_stated: bool = False
     notes: list[str] = field(default_factory=list)
+    header_fragments: dict[str, int] = field(default_factory=dict)
+    merged_down: dict[int, dict[int, MergedRange]] = field(default_factory=dict)
+    """For each column, the rows that took their value from a merged cell above."""
 
     def column(self, name: str) -> int | None:
         matches = [i for i, header in enumerate(self.headers) if column_key(header) == column_key(name)]
         if len(matches) > 1:
             both = " and ".join(f"'{self.headers[i]}'" for i in matches[:2])
             raise InputError(f"{self.where}: the columns {both} both stand for '{name}'. Keep one.")
+        if not matches and column_key(name) in self.header_fragments:
+            heading = self.headers[self.header_fragments[column_key(name)]]
+            raise InputError(
+                f"{self.where}: the header has merged cells, and '{name}' is only a part of the heading of the "
+                f"column '{heading}'. Give each column one cell with its name."
+            )
         return matches[0] if matches else None
 
     def required_column(self, name: str) -> int:
@@ -78,8 +78,21 @@ class Table:
 
     def unit(self, column: int) -> str:
         header = self.headers[column]
-        match = _UNIT.search(header)
-        return match[1].strip() if match else "%" * header.endswith("%")
+        if match := UNIT.search(header):
+            return match[1].strip()
+        return "%" if header.endswith("%") else ""
+
+    def own_values(self, row: int) -> Cells:
+        """What was typed in a row, without what merged cells lend to it."""
+        lent = {column for column, rows in self.merged_down.items() if row in rows}
+        return [cell for column, cell in enumerate(self.rows[row]) if has_own_value(cell) and column not in lent]
+
+    def refuse_merged_rows(self, column: int, end: int | None = None) -> None:
+        """For a column in which one figure beside several rows may be their sum or their mean."""
+        for row, merged in self.merged_down.get(column, {}).items():
+            if end is None or row < end:
+                reason = f"the merged cells {merged.name} could hold for each of their rows, or for all together."
+                raise self.error(row, column, f"{reason} Unmerge them, and give each row its own figure.")
 
     def error(self, row: int, column: int, reason: str) -> InputError:
         stop = "" if reason.endswith((".", "?")) else "."
@@ -93,12 +106,22 @@ class Table:
             self.decimal_mark, self.mark_is_stated = (marks.pop(), True) if len(marks) == 1 else (None, False)
 
     def number(self, row: int, column: int, text: str | None = None) -> Decimal:
-        """The number in a cell, or in `text` taken from that cell."""
+        """The number in a cell, or in `text` taken from that cell. A percentage becomes a fraction."""
         cell = self.rows[row][column] if text is None else text
+        number = self._as_written(row, column, cell)
+        if "%" not in self.headers[column] or self.unit(column) != "%":
+            return number
+        if isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip()[-1] in "%٪％"):
+            return number
+        if 0 < number <= 1:
+            raise self.error(row, column, f"{number} could be a fraction or a percentage. Take % out of the header")
+        return number.scaleb(-2)
+
+    def _as_written(self, row: int, column: int, cell: Any) -> Decimal:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return Decimal(repr(cell))
         if not isinstance(cell, str):
-            raise self.error(row, column, _describe(cell) + ", not a number")
+            raise self.error(row, column, _mismatch(cell, "a number"))
         # Unless the file shows otherwise a point is decimal, but a lone comma is never assumed to group.
         mark = self.decimal_mark if self.mark_is_stated or "," not in cell else None
         try:
@@ -111,7 +134,7 @@ class Table:
         if isinstance(cell, float) and cell.is_integer():
             return str(int(cell))
         if cell is not None and not isinstance(cell, str | int | float):
-            raise self.error(row, column, _describe(cell) + ", not text")
+            raise self.error(row, column, _mismatch(cell, "text"))
         return "" if cell is None else str(cell)
 
 
@@ -119,14 +142,14 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     """Read CSV, TSV or xlsx. The header is the first row with several cells that names `key_column`."""
     options = options or TableOptions()
     sheets = open_sheets(path, options.encoding, options.sheet)
-    found = [(sheet, header) for sheet in sheets if (header := _find_header(sheet, key_column))]
+    found = [(sheet, header) for sheet in sheets if (header := find_header(sheet, key_column))]
     if not found:
-        raise InputError(f"{path}: no header row with a column '{key_column}' in the first {_HEADER_WITHIN} rows.")
+        raise InputError(f"{path}: no header row with a column '{key_column}' in the first {HEADER_WITHIN} rows.")
     if len(found) > 1 and found[0][0].delimiter is None:
         raise InputError(f"{path}: several sheets have a '{key_column}' column. Name one with table.sheet=NAME.")
-    sheet, (header_row, headers) = max(found, key=lambda pair: len(pair[1][1]))
-    body = itertools.dropwhile(lambda row: row[0] <= header_row, sheet.rows())
-    table = _collect(sheet.where, headers, body, ragged=sheet.delimiter is None)
+    sheet, header = max(found, key=lambda pair: len(pair[1].names))
+    body = itertools.dropwhile(lambda row: row[0] <= header.last_row, sheet.rows())
+    table = _collect(sheet.where, header, body, ragged=sheet.delimiter is None)
     if options.decimal:
         table.decimal_mark, table.mark_is_stated = {"point": ".", "comma": ","}[options.decimal], True
     elif sheet.delimiter in (";", "\t"):
@@ -144,44 +167,59 @@ def table_from_frame(frame: Any) -> Table:
     if any(frame.index.names):
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return _collect("the DataFrame", [str(name).strip() for name in frame.columns], enumerate(cells, 1), True)
+    header = Header([str(name).strip() for name in frame.columns])
+    return _collect("the DataFrame", header, enumerate(cells, 1), ragged=True)
 
 
-def _find_header(sheet: Sheet, key_column: str) -> tuple[int, list[str]] | None:
-    rows = ((number, _tidy(cells)) for number, cells in itertools.islice(sheet.rows(), _HEADER_WITHIN))
-    candidates = []
-    for number, cells in rows:
-        headers = ["" if cell is None else " ".join(str(cell).split()) for cell in cells]
-        if column_key(key_column) in map(column_key, headers) and (filled := sum(map(bool, headers))) > 1:
-            candidates.append((number, headers))
-            if filled > 2:
-                return candidates[-1]
-    return candidates[0] if candidates else None
-
-
-def _collect(where: str, headers: list[str], body: Iterable[tuple[int, Cells]], ragged: bool) -> Table:
+def _collect(where: str, header: Header, body: Iterable[tuple[int, Cells]], ragged: bool) -> Table:
+    headers = header.names
     if len(headers) > MOST_COLUMNS:
         raise InputError(f"{where}: wider than the limit of {MOST_COLUMNS} columns.")
-    table = Table(where, headers, [], [])
+    table = Table(where, headers, [], [], header_fragments=header.fragments)
+    repeated_header = [name or None for name in headers]
     for number, cells in _filled(where, body):
-        if cells[: len(headers)] == [header or None for header in headers]:
+        own = [None if isinstance(cell, Covered) else cell for cell in cells] if header.widened else cells
+        if own[: len(headers)] == repeated_header:
             continue
         if len(cells) > len(headers) and not ragged:
             raise InputError(
                 f"{where}, row {number}: {len(cells)} cells under {len(headers)} headers. "
                 "Put quotation marks around any cell that holds the delimiter, such as a decimal comma."
             )
-        table.rows.append((cells + [None] * len(headers))[: len(headers)])
+        table.rows.append(_unmerged(cells, header, table))
         table.row_numbers.append(number)
     if not table.rows:
         raise InputError(f"{where}: no rows below the header.")
     return table
 
 
+def _unmerged(cells: Cells, header: Header, table: Table) -> Cells:
+    """The next row of the table. A merged cell holds for each of its rows, but belongs to its first column only."""
+    width = len(header.names)
+    row = (cells + [None] * width)[:width]
+    for column, cell in enumerate(row):
+        if not isinstance(cell, Covered):
+            continue
+        is_blank = cell.value is None or str(cell.value).casefold() in NO_VALUE
+        if cell.merged.first_column == column:
+            row[column] = cell.value
+            if not is_blank:
+                table.merged_down.setdefault(column, {})[len(table.rows)] = cell.merged
+        elif is_blank or not header.names[column]:
+            row[column] = None
+    for column, heading in header.widened.items():
+        if column < len(cells) and has_own_value(cells[column]) and heading.merged.first_column < width:
+            row[heading.merged.first_column] = Unreadable(
+                f"its header is merged across {heading.merged.name}, and this row has a value beyond the first of "
+                "those columns. Give each column its own header"
+            )
+    return row
+
+
 def _filled(where: str, body: Iterable[tuple[int, Cells]]) -> Iterator[tuple[int, Cells]]:
     filled = cells_seen = 0
     for seen, (number, raw) in enumerate(body):
-        if cells := _tidy(raw):
+        if cells := tidy(raw):
             filled += 1
             cells_seen += len(cells)
             yield number, cells
@@ -189,30 +227,12 @@ def _filled(where: str, body: Iterable[tuple[int, Cells]]) -> Iterator[tuple[int
             raise InputError(f"{where}: more than the limit of {MOST_ROWS:,} rows or {25 * MOST_ROWS:,} cells.")
 
 
-def _tidy(cells: Cells) -> Cells:
-    """Trim text, make blanks None, and drop the blanks at the end."""
-    tidy = [_tidy_cell(cell) for cell in cells]
-    while tidy and tidy[-1] is None:
-        tidy.pop()
-    return tidy
-
-
-def _tidy_cell(cell: Any) -> Any:
-    if isinstance(cell, str):
-        if not cell.isascii():
-            cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip(" \u200b\u200e\u200f\ufeff")
-        cell = cell.strip()
-        if cell[:2] == '="' and cell[-1] == '"':
-            return cell[2:-1] or None
-        return (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell) or None
-    if hasattr(cell, "item") and not hasattr(cell, "__len__"):
-        cell = cell.item()
-    return None if isinstance(cell, float) and math.isnan(cell) else cell
-
-
-def _describe(cell: Any) -> str:
-    if isinstance(cell, UncomputedFormula):
-        return "a formula that was never computed (open and save the workbook)"
+def _mismatch(cell: Any, expected: str) -> str:
+    if isinstance(cell, Unreadable):
+        return cell.reason
+    if isinstance(cell, Covered):
+        return f"the merged cells {cell.merged.name} span several columns. Unmerge them, and fill each column"
     if cell is None:
-        return "empty"
-    return f"a date ({cell})" if hasattr(cell, "isoformat") else shorten(cell)
+        return f"empty, not {expected}"
+    found = f"a date ({cell})" if hasattr(cell, "isoformat") else shorten(cell)
+    return f"{found}, not {expected}"

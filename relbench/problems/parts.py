@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from relbench.errors import InputError
+from relbench.files.cells import NO_VALUE, Covered
 from relbench.files.tables import Table, column_key, misspelling
 from relbench.problems.schema import Row
 
@@ -13,7 +14,7 @@ _TIME_COLUMNS = ("failure_rate", "repair_rate", "mtbf", "scale", "life_ceiling")
 _HOURS = re.compile(r"(1 ?/|/|per |failures ?(/|per) ?)? ?(h|hrs?|hours?)(\^?-1|⁻¹)?")
 _SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
 _CURRENCY = re.compile("[$£¥\u20a0-\u20bf\ufdfc]")
-_NO_VALUE = ("-", "–", "—", "n/a", "na")
+_SUMMED_COLUMNS = ("cost", "price", "weight", "volume")
 _AS_ABOVE = ("-", "–", "—", '"', "''", "〃", "”", "ditto")
 
 
@@ -35,16 +36,21 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
     table.learn_decimal_mark(numeric.values())
     notes = table.notes + table.unused(columns, schema.model_fields) + _check_units(table, numeric)
     end = len(table.rows)
-    while end > 1 and _is_footer(table.rows[end - 1]):
+    while end > 1 and _is_footer(table.own_values(end - 1)):
         end -= 1
         notes.append(f"Row {table.row_numbers[end]} was taken for a total or a footnote, and left out.")
+    for name, column in numeric.items():
+        if name in resources or name in _SUMMED_COLUMNS:
+            table.refuse_merged_rows(column, end)
+    if merged := [table.headers[column] for column in numeric.values() if column in table.merged_down]:
+        notes.append(f"Merged cells were taken to hold for each of their rows in: {', '.join(merged)}.")
 
     rows: list[dict[str, Any]] = []
     for index, cells in enumerate(table.rows[:end]):
         row = {
             name: _numbers(table, index, column) if name in numeric else table.text(index, column)
             for name, column in columns.items()
-            if cells[column] is not None and (name in required or str(cells[column]).casefold() not in _NO_VALUE)
+            if _is_stated(cells[column], name, name in required, columns["subsystem"])
         }
         if rows and row.get("subsystem", "-") in _AS_ABOVE:
             row["subsystem"] = rows[-1].get("subsystem", "")
@@ -75,10 +81,18 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
     return _with_one_spelling(Parts(tidy, places, notes))
 
 
-def _is_footer(cells: list[Any]) -> bool:
-    first, *others = (cell for cell in cells if cell is not None)
-    words = str(first).casefold().rstrip(":").split()
-    return words in (["total"], ["totals"], ["grand", "total"]) or (len(words) > 3 and not others)
+def _is_stated(cell: Any, name: str, is_required: bool, subsystem_column: int) -> bool:
+    if isinstance(cell, Covered) and name == "component":
+        # A subsystem's name that is merged across both columns leaves its one component unnamed.
+        return cell.merged.first_column != subsystem_column
+    return cell is not None and (is_required or str(cell).casefold() not in NO_VALUE)
+
+
+def _is_footer(values: list[Any]) -> bool:
+    if not values or not isinstance(values[0], str):
+        return False
+    words = values[0].casefold().rstrip(":").split()
+    return words in (["total"], ["totals"], ["grand", "total"]) or (len(words) > 3 and len(values) == 1)
 
 
 def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
@@ -105,12 +119,7 @@ def _numbers(table: Table, row: int, column: int) -> float | list[float]:
     cell = table.rows[row][column]
     if isinstance(cell, str) and "|" in cell:
         return [float(table.number(row, column, point)) for point in cell.split("|")]
-    number = table.number(row, column)
-    if table.unit(column) == "%" and not (isinstance(cell, str) and cell[-1] in "%٪"):
-        if number <= 1:
-            raise table.error(row, column, f"{number} could be a fraction or a percentage. Take % out of the header")
-        number = number.scaleb(-2)
-    return float(number)
+    return float(table.number(row, column))
 
 
 def _with_one_spelling(parts: Parts) -> Parts:

@@ -1,0 +1,74 @@
+"""What a cell can hold besides plain text and numbers, and how cells are tidied."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+Cells = list[Any]
+
+NO_VALUE = ("-", "–", "—", "n/a", "na")
+_SPREADSHEET_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"}
+
+
+class Percentage(float):
+    """A number that its cell shows with a percent sign, held as a fraction: 95% is 0.95."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell without a trustworthy value. It is an error only in a column that is used."""
+
+    reason: str
+
+
+@dataclass(frozen=True, order=True)
+class MergedRange:
+    """Rows count from 1, as the user sees them. Columns count from 0, as the cells of a row do."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Covered:
+    """A cell that a merged range hides, with the value that the range shows."""
+
+    value: Any
+    merged: MergedRange
+
+
+def has_own_value(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(cell.strip())
+    return cell is not None and not isinstance(cell, Covered)
+
+
+def tidy(cells: Cells) -> Cells:
+    """Trim text, make blanks None, and drop the blanks at the end."""
+    tidied = [_tidy_cell(cell) for cell in cells]
+    while tidied and tidied[-1] is None:
+        tidied.pop()
+    return tidied
+
+
+def _tidy_cell(cell: Any) -> Any:
+    if isinstance(cell, str):
+        if not cell.isascii():
+            cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip(" \u200b\u200e\u200f\ufeff")
+        cell = cell.strip()
+        if cell in _SPREADSHEET_ERRORS:
+            return Unreadable(f"the error {cell}")
+        if cell[:2] == '="' and cell[-1] == '"':
+            return cell[2:-1] or None
+        return (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell) or None
+    if isinstance(cell, Covered):
+        return Covered(_tidy_cell(cell.value), cell.merged)
+    if hasattr(cell, "item") and not hasattr(cell, "__len__"):
+        cell = cell.item()
+    return None if isinstance(cell, float) and math.isnan(cell) else cell
