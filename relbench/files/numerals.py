@@ -14,6 +14,10 @@ _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([., ])[0-9]{3}(?:\1[0-9]{3})*|(?:,[0-9]{2})+,[0-9]{3})")
 
 
+class AmbiguousNumberError(ValueError):
+    """Its one mark could be the decimal mark or a thousands mark."""
+
+
 def ascii_digits(text: str) -> str:
     if text.isascii():
         return text
@@ -42,9 +46,9 @@ def parse_number(text: str, decimal_mark: str | None = ".") -> Decimal:
     mark = _last_mark(digits)
     if _is_ambiguous(match):
         if decimal_mark is None:
-            raise ValueError(
+            raise AmbiguousNumberError(
                 f"{text!r} could be {digits.replace(mark, '')} or {Decimal(digits.replace(',', '.')):f}. "
-                "Write it without a thousands mark, or set table.decimal to point or comma"
+                "Write it without a thousands mark, or with one more decimal"
             )
         mark = decimal_mark
     whole, fraction = digits.split(mark) if mark and digits.count(mark) == 1 else (digits, "")

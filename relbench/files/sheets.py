@@ -25,13 +25,13 @@ class Sheet:
     guessed_encoding: str | None = None
 
 
-def open_sheets(path: Path, encoding: str | None, sheet: str | None) -> list[Sheet]:
+def open_sheets(path: Path, encoding: str | None, sheet: str | None, encoding_remedy: str) -> list[Sheet]:
     raw = read_bytes(path)
     if raw.startswith(b"PK\x03\x04"):
         return _worksheets(raw, path, sheet)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or password-protected Excel file. Save it as plain xlsx or CSV.")
-    text, guessed = decode(raw, path, encoding)
+    text, guessed = decode(raw, path, encoding, encoding_remedy)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
     return [
         Sheet(str(path), _delimited(text, delimiter, path), delimiter, guessed)

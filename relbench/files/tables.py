@@ -12,10 +12,11 @@ from pydantic import BaseModel, ConfigDict
 from relbench.errors import InputError, nearest, shorten
 from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
 from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header
-from relbench.files.numerals import decimal_marks, parse_number
+from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
 from relbench.files.sheets import MOST_COLUMNS, open_sheets
 
 MOST_ROWS = 200_000
+_SAVE_AS_UNICODE = "save it as CSV UTF-8 or xlsx"
 
 
 class TableOptions(BaseModel):
@@ -44,6 +45,7 @@ class Table:
     row_numbers: list[int]
     decimal_mark: str | None = "."
     mark_is_stated: bool = False
+    takes_options: bool = False
     notes: list[str] = field(default_factory=list)
     header_fragments: dict[str, int] = field(default_factory=dict)
     merged_down: dict[int, dict[int, MergedRange]] = field(default_factory=dict)
@@ -126,6 +128,9 @@ class Table:
         mark = self.decimal_mark if self.mark_is_stated or "," not in cell else None
         try:
             return parse_number(cell, mark)
+        except AmbiguousNumberError as error:
+            option = ", or set table.decimal to point or comma" if self.takes_options else ""
+            raise self.error(row, column, f"{error}{option}") from None
         except ValueError as error:
             raise self.error(row, column, str(error)) from None
 
@@ -139,17 +144,24 @@ class Table:
 
 
 def read_table(path: Path, key_column: str, options: TableOptions | None = None) -> Table:
-    """Read CSV, TSV or xlsx. The header is the first row with several cells that names `key_column`."""
+    """Read CSV, TSV or xlsx. The header is the first row with several cells that names `key_column`.
+
+    Without `options` the user has no `table` keys for this file, so messages name other remedies.
+    """
+    takes_options = options is not None
     options = options or TableOptions()
-    sheets = open_sheets(path, options.encoding, options.sheet)
+    encoding_remedy = f"set table.encoding, or {_SAVE_AS_UNICODE}" if takes_options else _SAVE_AS_UNICODE
+    sheets = open_sheets(path, options.encoding, options.sheet, encoding_remedy)
     found = [(sheet, header) for sheet in sheets if (header := find_header(sheet, key_column))]
     if not found:
         raise InputError(f"{path}: no header row with a column '{key_column}' in the first {HEADER_WITHIN} rows.")
     if len(found) > 1 and found[0][0].delimiter is None:
-        raise InputError(f"{path}: several sheets have a '{key_column}' column. Name one with table.sheet=NAME.")
+        remedy = "Name one with table.sheet=NAME" if takes_options else "Hide all but one"
+        raise InputError(f"{path}: several sheets have a '{key_column}' column. {remedy}.")
     sheet, header = max(found, key=lambda pair: len(pair[1].names))
     body = itertools.dropwhile(lambda row: row[0] <= header.last_row, sheet.rows())
     table = _collect(sheet.where, header, body, ragged=sheet.delimiter is None)
+    table.takes_options = takes_options
     if options.decimal:
         table.decimal_mark, table.mark_is_stated = {"point": ".", "comma": ","}[options.decimal], True
     elif sheet.delimiter in (";", "\t"):
@@ -157,7 +169,7 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     if sheet.guessed_encoding:
         table.notes.append(
             f"{path.name} is not Unicode, and was read as {sheet.guessed_encoding}. "
-            "If names look wrong, set table.encoding or save it as UTF-8."
+            f"If names look wrong, {encoding_remedy}."
         )
     return table
 

@@ -4,9 +4,11 @@ import codecs
 import re
 from pathlib import Path
 
-from relbench.errors import InputError
+from relbench.errors import InputError, shorten
+from relbench.files.code_pages import likely_readings
 
 MOST_BYTES = 50_000_000
+SAVE_AS_UTF8 = "save it as UTF-8"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -14,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1256", "cp1251", "cp1253", "cp1255", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_MOST_READINGS_SHOWN = 4
 
 
 def read_bytes(path: Path) -> bytes:
@@ -28,8 +30,8 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
 
 
-def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and the name of the code page if one had to be guessed."""
+def decode(raw: bytes, path: Path, encoding: str | None = None, remedy: str = SAVE_AS_UTF8) -> tuple[str, str | None]:
+    """The text, and the name of the code page if one had to be guessed. `remedy` tells the user how to settle it."""
     guessed = None
     encoding = encoding or _marked_encoding(raw)
     if encoding is None:
@@ -41,14 +43,17 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, st
             readable = raw.decode("utf-8", "replace")
             if len(re.findall("[^\0-\x7f\ufffd]", readable)) > 2 * readable.count("\ufffd"):
                 line = raw.count(b"\n", 0, error.start) + 1
-                raise InputError(f"{path}, line {line}: UTF-8 text with a stray byte. Retype that line.") from None
-            encoding = guessed = _code_page(raw)
+                raise InputError(
+                    f"{path}, line {line}: UTF-8 text with a stray byte. Retype that line. "
+                    f"If the file has another encoding, {remedy}."
+                ) from None
+            encoding = guessed = _code_page(raw, path, remedy)
     try:
         text = raw.decode(encoding)
     except LookupError:
         raise InputError(f"{path}: unknown encoding '{encoding}'.") from None
     except UnicodeError:
-        raise InputError(f"{path}: not valid {encoding} text. Save it as UTF-8.") from None
+        raise InputError(f"{path}: not valid {encoding} text. To read it, {remedy}.") from None
     return text.lstrip("\ufeff").rstrip("\0\x1a"), guessed
 
 
@@ -63,14 +68,10 @@ def _marked_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _code_page(raw: bytes) -> str:
-    """Western text has accents within ASCII words; other scripts make whole words of high bytes."""
-    sample = raw[:200_000]
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if runs and sum(map(len, runs)) > 2.5 * len(runs):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
-        if match := from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best():
-            return match.encoding
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", raw) else "cp1252"
+def _code_page(raw: bytes, path: Path, remedy: str) -> str:
+    readings = likely_readings(raw)
+    if len(readings) == 1:
+        return readings[0].code_page
+    choices = [f"{reading.code_page} ({shorten(reading.words, 30)})" for reading in readings[:_MOST_READINGS_SHOWN]]
+    doubt = f": it could be {' or '.join(choices)}" if choices else ""
+    raise InputError(f"{path}: not Unicode, and its encoding cannot be told{doubt}. To read it, {remedy}.")
