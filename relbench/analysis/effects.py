@@ -13,13 +13,16 @@ from scipy import stats
 
 from relbench.analysis import statistics
 from relbench.analysis.results import Results
+from relbench.analysis.shuffles import level_differences
 from relbench.study.factors import level_text
+
+_ENOUGH_FOR_EACH_LEVEL = 20
 
 
 @dataclass(frozen=True)
 class Effects:
     cells: pd.DataFrame
-    """For each case and entry: its levels as text, and `runs`, `mean`, `squares` and `hits`, prefixed by a space."""
+    """For each case and entry: its levels as text, and its `problem`, `ranks` and their sums, prefixed by a space."""
     terms: pd.DataFrame
     algorithm_factors: list[str]
 
@@ -72,7 +75,7 @@ def _cells(results: Results) -> pd.DataFrame:
         ):
             levels = {name: level_text(level) for name, level in (case.levels | entry.levels).items()}
             sums = {" runs": len(own), " mean": own.mean(), " squares": own.var() * len(own), " hits": (gap == 0).sum()}
-            rows.append({"algorithm": entry.name, **levels, **sums})
+            rows.append({"algorithm": entry.name, **levels, **sums, " problem": case.name, " ranks": own})
     return pd.DataFrame(rows)
 
 
@@ -103,6 +106,8 @@ def _term(cells: pd.DataFrame, factors: list[str]) -> dict[str, object] | None:
         # Cells without any spread would make every difference certain, however few the runs.
         variance = max(error / error_freedom, total / runs.sum() / error_freedom)
         p_value = float(stats.f.sf(explained / freedom / variance, freedom, error_freedom))
+        if len(factors) == 1:
+            p_value = _allowing_for_ties(cells, factors[0], p_value)
     share = explained / total if total > 1e-18 else 0.0
     return {
         "first": factors[0],
@@ -110,3 +115,20 @@ def _term(cells: pd.DataFrame, factors: list[str]) -> dict[str, object] | None:
         "variance_share": share,
         "p_value": p_value,
     }
+
+
+def _allowing_for_ties(cells: pd.DataFrame, factor: str, approximation: float) -> float:
+    """A main effect's permutation p-value, where too few runs stand out from the ties for the F distribution to hold.
+
+    Runs are shuffled between the factor's levels, on the same problem and at the same levels of the crossed factors.
+    """
+    ranks = np.concatenate(cells[" ranks"].tolist())
+    runs = cells[" runs"].to_numpy()
+    level = np.repeat(pd.factorize(cells[factor])[0], runs)
+    problem = np.repeat(pd.factorize(cells[" problem"])[0], runs)
+    largest_ties = pd.Series(ranks).groupby(problem).value_counts().groupby(level=0).max()
+    if len(ranks) - largest_ties.sum() >= _ENOUGH_FOR_EACH_LEVEL * (level.max() + 1):
+        return approximation
+    crossed = [name for name in cells if name != factor and not name.startswith(" ") and cells[name].notna().all()]
+    stratum = np.repeat(cells.groupby([" problem", *crossed]).ngroup().to_numpy(), runs)
+    return level_differences(ranks, level, stratum, approximation)

@@ -1,4 +1,7 @@
-"""SciPy's tests, made safe for samples that are tiny, tied, identical or infeasible."""
+"""Rank tests with permutation p-values, which hold for samples that are tiny, tied, identical or infeasible.
+
+A two-sided p-value is twice the smaller tail, as in `scipy.stats.permutation_test`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +9,15 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from relbench.arrays import Floats
+from relbench.analysis.rank_sums import Stratum, upper_tail
+from relbench.analysis.shuffles import counted_column_squares, shuffled_p_value
+from relbench.analysis.sums import Distribution, log_comb, tail_of_sum
+from relbench.arrays import Floats, Ints
 
 _ROUNDING_NOISE = 1e-9
+_LEAST_P_VALUE = 1e-300
+_FINEST_WEIGHTS = 2**30
+_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM = 200, 20
 
 
 def tie_levels(values: Floats) -> Floats:
@@ -22,17 +31,47 @@ def tie_levels(values: Floats) -> Floats:
 
 
 def mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
-    """The two-sided p-value, and A12: the chance that a draw from `a` is the lower, ties counting half.
+    """The two-sided p-value, and A12: the chance that a draw from `a` is the lower, ties counting half."""
+    return stratified([(a, b)])
 
-    With ties SciPy uses a normal approximation, which for tiny samples can fall below the least p-value that any
-    ordering of the runs could give. The result is kept from doing so.
-    """
-    if min(a.min(), b.min()) == max(a.max(), b.max()):
-        return 1.0, 0.5
-    result = stats.mannwhitneyu(a, b, alternative="two-sided")
-    return min(max(float(result.pvalue), least_p_value(len(a), len(b))), 1.0), (
-        len(a) * len(b) - float(result.statistic)
-    ) / (len(a) * len(b))
+
+def stratified(pairs: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
+    """`mann_whitney` over several problems at once, comparing runs only within a problem (van Elteren 1960)."""
+    # The test divides each problem's ranks by its runs plus one. A common multiple keeps the scores whole.
+    multiple = min(math.lcm(*(len(a) + len(b) + 1 for a, b in pairs)), _FINEST_WEIGHTS)
+    strata, observed, a12 = [], 0, []
+    for a, b in pairs:
+        runs = len(a) + len(b)
+        _, tie, sizes = np.unique(np.concatenate([a, b]), return_inverse=True, return_counts=True)
+        centred = _doubled_ranks(sizes) - (runs + 1)
+        excess = int(centred[tie[: len(a)]].sum())
+        a12.append((len(a) * len(b) - excess) / (2 * len(a) * len(b)))
+        if len(sizes) > 1:
+            weight = round(multiple / (runs + 1))
+            stratum = Stratum(weight * centred, sizes, min(len(a), len(b)))
+            strata.append(stratum if len(a) <= len(b) else stratum.mirrored())  # The smaller sample is less work.
+            observed += weight * excess
+    p_value = _two_sided(strata, observed) if strata else 1.0
+    return p_value, sum(a12) / len(a12)
+
+
+def _doubled_ranks(sizes: Ints) -> Ints:
+    """Twice the mean rank of each group of ties, which is a whole number."""
+    return 2 * np.cumsum(sizes) - sizes + 1
+
+
+def _two_sided(strata: list[Stratum], observed: int) -> float:
+    """Of a sum whose mean is 0. Where it is skewed, the smaller tail may be the one that holds the mean."""
+    if observed < 0:
+        strata, observed = [stratum.mirrored() for stratum in strata], -observed
+    tail = upper_tail(strata, observed)
+    if tail > 0.5:
+        tail = upper_tail([stratum.mirrored() for stratum in strata], -observed)
+    return _within_range(2 * tail)
+
+
+def _within_range(p_value: float) -> float:
+    return 1.0 if p_value > 1 - _ROUNDING_NOISE else max(p_value, _LEAST_P_VALUE)
 
 
 def least_p_value(size_a: int, size_b: int) -> float:
@@ -45,11 +84,17 @@ def wilcoxon(differences: Floats) -> float:
     signed = signed[signed != 0]
     if len(signed) < 2:
         return 1.0
-    if len(signed) > 13:
-        return max(float(stats.wilcoxon(signed).pvalue), 2.0 ** (1 - min(len(signed), 1000)))
-    # What scipy.stats.wilcoxon does for so few, but a hundred times faster when there are ties.
-    ranks = np.sign(signed) * stats.rankdata(np.abs(signed))
-    return float(stats.permutation_test((ranks,), np.sum, permutation_type="samples", vectorized=True).pvalue)
+    _, tie, sizes = np.unique(np.abs(signed), return_inverse=True, return_counts=True)
+    ranks = _doubled_ranks(sizes)
+    larger_side = max(int(ranks[tie[side]].sum()) for side in (signed > 0, signed < 0))
+    terms = [_positive_ranks(rank, size) for rank, size in zip(ranks.tolist(), sizes.tolist(), strict=True)]
+    return _within_range(2 * tail_of_sum(terms, larger_side))
+
+
+def _positive_ranks(rank: int, size: int) -> Distribution:
+    """What `size` tied differences add to the sum of the positive ranks, if each sign is a toss of a coin."""
+    positive = np.arange(size + 1)
+    return Distribution(rank * positive, log_comb(size, positive) - size * math.log(2))
 
 
 def sign_test(wins: int, losses: int) -> float:
@@ -58,11 +103,26 @@ def sign_test(wins: int, losses: int) -> float:
 
 def friedman(ranks: Floats) -> float:
     """Rows are problems and columns algorithms. For two algorithms the test is the sign test."""
-    if np.ptp(ranks, axis=1).max() == 0 or len(ranks) < 2:
+    ranks = ranks[np.ptp(ranks, axis=1) > 0]
+    problems, algorithms = ranks.shape
+    if problems < 2:
         return 1.0
-    if ranks.shape[1] == 2:
+    if algorithms == 2:
         return sign_test(int((ranks[:, 0] < ranks[:, 1]).sum()), int((ranks[:, 0] > ranks[:, 1]).sum()))
-    return float(stats.friedmanchisquare(*ranks.T).pvalue)
+    chi_square = float(stats.friedmanchisquare(*ranks.T).pvalue)
+    if problems >= max(_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM * algorithms):
+        return _within_range(chi_square)
+    doubled = np.rint(2 * stats.rankdata(ranks, axis=1)).astype(np.int64)
+    if (counted := counted_column_squares(doubled - doubled.min(axis=1, keepdims=True))) is not None:
+        return _within_range(counted)
+    centred = doubled - (algorithms + 1.0)
+
+    def shuffled_squares(rng: np.random.Generator, count: int) -> Floats:
+        shuffled = rng.permuted(np.tile(centred, (count, 1, 1)), axis=2)
+        return (shuffled.sum(axis=1) ** 2).sum(axis=1)
+
+    observed = float((centred.sum(axis=0) ** 2).sum())
+    return _within_range(shuffled_p_value(shuffled_squares, ranks.size, observed, chi_square))
 
 
 def holm(p_values: Sequence[float] | Floats) -> Floats:
@@ -91,19 +151,3 @@ def effect_name(a12: float) -> str:
     """The thresholds of Vargha and Delaney (2000)."""
     distance = abs(a12 - 0.5)
     return "negligible" if distance < 0.06 else "small" if distance < 0.14 else "medium" if distance < 0.21 else "large"
-
-
-def stratified(pairs: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
-    """`mann_whitney` over several problems at once, comparing runs only within a problem (van Elteren 1960)."""
-    if len(pairs) == 1:
-        return mann_whitney(*pairs[0])
-    excess, variance, a12, least = 0.0, 0.0, [], 2.0
-    for a, b in pairs:
-        ranks, size = stats.rankdata(np.concatenate([a, b])), len(a) + len(b)
-        own = ranks[: len(a)].sum() - len(a) * (size + 1) / 2
-        excess += own / (size + 1)
-        variance += len(a) * len(b) * ranks.var(ddof=1) / size / (size + 1) ** 2
-        a12.append(0.5 - own / (len(a) * len(b)))
-        least *= least_p_value(len(a), len(b)) / 2
-    p_value = 2 * stats.norm.sf(abs(excess) / math.sqrt(variance)) if variance > 0 else 1.0
-    return max(float(p_value), least), float(np.mean(a12))

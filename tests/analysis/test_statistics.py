@@ -79,11 +79,10 @@ def test_wilcoxon_agrees_with_all_sign_patterns(seed):
     )
 
 
-@given(SEEDS)
-def test_friedman_agrees_with_a_two_way_anova_of_the_ranks(seed):
-    ranks = stats.rankdata(np.random.default_rng(seed).integers(0, 4, (12, 4)), axis=1)
-    long = pd.DataFrame({"rank": ranks.ravel(), "algorithm": list("abcd") * 12})
-    chi_square = 12 * 3 * ols("rank ~ algorithm", long).fit().rsquared
+def test_friedman_over_many_problems_agrees_with_a_two_way_anova_of_the_ranks():
+    ranks = stats.rankdata(np.random.default_rng(0).integers(0, 4, (300, 4)), axis=1)
+    long = pd.DataFrame({"rank": ranks.ravel(), "algorithm": list("abcd") * 300})
+    chi_square = 300 * 3 * ols("rank ~ algorithm", long).fit().rsquared
     assert statistics.friedman(ranks) == pytest.approx(stats.chi2.sf(chi_square, 3))
 
 
@@ -97,11 +96,19 @@ def test_the_stratified_test_agrees_with_permutations_within_problems():
     )
 
 
+def test_four_misses_in_thirty_show_no_better_algorithm_and_no_effect():
+    costs = [[[1.0] * 30, [1.0] * 26 + [1.1, 1.2, 1.3, 1.4]]]
+    exact = 2 * math.comb(30, 4) / math.comb(60, 4)
+    assert compare(costs).duels[0].p_value == pytest.approx(exact)
+    terms = factor_effects(results(costs, [Entry("ga", {"f": f}, f) for f in "xy"])).terms
+    assert terms["p_value"].tolist() == pytest.approx([exact], abs=0.01)
+
+
 def test_effects_agree_with_statsmodels_anova():
     rng, levels = np.random.default_rng(0), list(itertools.product("xyz", "uv"))
-    costs = [2 + rng.random(8) + 0.3 * (f == "x") + 0.4 * (f + g == "yv") for f, g in levels]
+    costs = [2 + rng.random(12) + 0.3 * (f == "x") + 0.4 * (f + g == "yv") for f, g in levels]
     terms = factor_effects(results([costs], [Entry("ga", {"f": f, "g": g}, f + g) for f, g in levels])).terms
-    long = pd.DataFrame(np.repeat(levels, 8, axis=0), columns=["f", "g"]).assign(
+    long = pd.DataFrame(np.repeat(levels, 12, axis=0), columns=["f", "g"]).assign(
         rank=stats.rankdata(np.concatenate(costs))
     )
     table = anova_lm(ols("rank ~ f * g", long).fit())
