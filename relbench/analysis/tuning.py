@@ -19,7 +19,7 @@ from relbench.analysis.formats import TextTable
 from relbench.analysis.page import Section
 from relbench.analysis.results import Case
 from relbench.files.writing import write_frame
-from relbench.study.tuning import JOURNAL, WORST_GAP, open_journal
+from relbench.study.tuning import JOURNAL, WORST_GAP, open_journal, trial_score
 
 _ROLES = {"training": "the training problems with fresh seeds", "held_out": "the held-out problems"}
 
@@ -91,15 +91,15 @@ def holdout_frame(comparison: Comparison, training_cases: int) -> pd.DataFrame:
 
 
 def trials_frame(study: optuna.Study) -> pd.DataFrame:
-    """A pruned trial has no score; `partial_score` is over the runs that it got to."""
+    """A pruned trial's score is its mean so far. `partial_score` is that mean for failed and running trials too."""
     rows = [
         {
             "trial": trial.number,
             "state": trial.state.name.lower(),
-            "score": trial.value,
+            "score": trial_score(trial) if trial.state == TrialState.PRUNED else trial.value,
             "runs": len(trial.intermediate_values),
         }
-        | {"partial_score": _mean_score(trial), "error": trial.user_attrs.get("error"), **trial.params}
+        | {"partial_score": trial_score(trial), "error": trial.user_attrs.get("error"), **trial.params}
         for trial in study.trials
     ]
     return pd.DataFrame(rows, dtype=object)
@@ -123,13 +123,9 @@ def _sentence(row: Any, alpha: float) -> str:
     )
 
 
-def _mean_score(trial: FrozenTrial) -> float | None:
-    return float(np.mean(list(trial.intermediate_values.values()))) if trial.intermediate_values else None
-
-
 def _figures(study: optuna.Study, gallery: Gallery) -> list[Picture]:
     scored = [trial for trial in study.trials if trial.state in (TrialState.COMPLETE, TrialState.PRUNED)]
-    gaps = np.array([_mean_score(trial) for trial in scored], dtype=float)
+    gaps = np.array([trial_score(trial) for trial in scored], dtype=float)
     usual = gaps[(gaps > 0) & (gaps < WORST_GAP / 1e3)]
     percent = 100 * np.clip(gaps, usual.min() / 2, usual.max() * 2) if len(usual) else np.where(gaps > 0, 100.0, 1e-3)
     numbers, complete = (

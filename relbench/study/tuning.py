@@ -16,7 +16,7 @@ import numpy as np
 import optuna
 from optuna.storages import JournalStorage
 from optuna.storages.journal import JournalFileBackend
-from optuna.trial import TrialState
+from optuna.trial import FrozenTrial, TrialState
 
 from relbench.errors import InputError
 from relbench.study.jobs import Reference, Run
@@ -43,6 +43,30 @@ def open_journal(folder: Path) -> JournalStorage:
             file.truncate(content.rfind(b"\n") + 1)
     lock = optuna.storages.journal.JournalFileOpenLock(str(path))
     return JournalStorage(JournalFileBackend(str(path), lock))
+
+
+def trial_score(trial: FrozenTrial) -> float | None:
+    """The mean over the runs that the trial got to. In some journals a pruned trial's `value` is its last run's."""
+    return float(np.mean(list(trial.intermediate_values.values()))) if trial.intermediate_values else None
+
+
+def study_of_scores(trials: Sequence[FrozenTrial]) -> optuna.Study:
+    """A copy in memory, in which a pruned trial is complete with its mean so far.
+
+    TPE ranks pruned trials behind all complete ones, by how far they got and then by their last run alone.
+    """
+    copy = optuna.create_study(direction="minimize")
+    for trial in trials:
+        is_scored = trial.state in (TrialState.COMPLETE, TrialState.PRUNED)
+        copy.add_trial(
+            optuna.trial.create_trial(
+                state=TrialState.COMPLETE if is_scored else trial.state,
+                value=trial_score(trial) if is_scored else None,
+                params=trial.params,
+                distributions=trial.distributions,
+            )
+        )
+    return copy
 
 
 @dataclass
@@ -105,23 +129,31 @@ class Tuner:
         return sum(trial.state.is_finished() for trial in self.study.get_trials(deepcopy=False))
 
     def _enter(self, number: int) -> _Racer | None:
-        # A sampler of its own for each trial: a resumed study then goes on exactly as an unbroken one.
-        seed = int(np.random.SeedSequence([self._seed, number]).generate_state(1)[0])
+        trials = self.study.get_trials(deepcopy=False)
+        known = trials[number : number + 1]
         with warnings.catch_warnings(action="ignore"):
-            self.study.sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
-            known = self.study.get_trials(deepcopy=False)[number : number + 1]
+            proposal = self._propose(trials[:number]) if number else self._space.defaults()
+            self.study.sampler = optuna.samplers.PartialFixedSampler(proposal, optuna.samplers.RandomSampler(seed=0))
             if known and known[0].state == TrialState.RUNNING:
-                study_id = self._storage.get_study_id_from_name(self.study.study_name)
-                trial = optuna.Trial(
-                    self.study, self._storage.get_trial_id_from_study_id_trial_number(study_id, number)
-                )
+                trial = optuna.Trial(self.study, self._trial_id(number))
             else:
                 trial = self.study.ask()
-            parameters = self._space.suggest(trial, only=None if number else self._space.defaults())
+            parameters = self._space.suggest(trial, only=None if number else proposal)
         try:
             return _Racer(trial, self._space.make(parameters), [], len(known[0].intermediate_values) if known else 0)
         except InputError as error:
             return self._fail(trial, str(error))
+
+    def _propose(self, earlier: Sequence[FrozenTrial]) -> dict[str, Any]:
+        # A sampler of its own for each trial: a resumed study then goes on exactly as an unbroken one.
+        seed = int(np.random.SeedSequence([self._seed, len(earlier)]).generate_state(1)[0])
+        scored = study_of_scores(earlier)
+        scored.sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
+        return self._space.suggest(scored.ask())
+
+    def _trial_id(self, number: int) -> int:
+        study_id = self._storage.get_study_id_from_name(self.study.study_name)
+        return self._storage.get_trial_id_from_study_id_trial_number(study_id, number)
 
     def _race(self, racers: list[_Racer]) -> None:
         for instances in self._rounds():
@@ -146,7 +178,9 @@ class Tuner:
         if len(racer.scores) == len(self._instances):
             self.study.tell(racer.trial, float(np.mean(racer.scores)))
         elif len(racer.scores) >= racer.reported and racer.trial.should_prune():
-            self.study.tell(racer.trial, state=TrialState.PRUNED)
+            # `Study.tell` would give a pruned trial the value of its last run.
+            mean_so_far = float(np.mean(racer.scores))
+            self._storage.set_trial_state_values(self._trial_id(racer.trial.number), TrialState.PRUNED, [mean_so_far])
         else:
             return True
         self._runner.progress.advance()

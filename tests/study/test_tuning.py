@@ -1,3 +1,6 @@
+import json
+import statistics
+
 import optuna
 import pytest
 from optuna.storages.journal import JournalFileBackend
@@ -50,7 +53,10 @@ def test_a_study_resumes_as_if_unbroken_and_its_winner_runs_beside_the_defaults(
     assert read_rows(tmp_path / "broken" / "trials.csv") == whole
 
     storage = optuna.storages.JournalStorage(JournalFileBackend(str(tmp_path / "broken" / "study.log")))
-    assert [summary.n_trials for summary in optuna.get_all_study_summaries(storage)] == [14]
+    (summary,) = optuna.get_all_study_summaries(storage)
+    for row, trial in zip(whole, optuna.load_study(study_name=summary.study_name, storage=storage).trials, strict=True):
+        mean = statistics.mean(trial.intermediate_values.values())
+        assert (float(row["score"]), trial.value) == pytest.approx((mean, mean))
     assert read_rows(tmp_path / "whole" / "holdout.csv")[0]["verdict"] == "better"
     assert "Tuning helped" in cli("task=report", "output=whole").out
     assert {"tuning_history.png", "tuning_importances.png", "tuning_contours.pdf"} <= {
@@ -60,6 +66,32 @@ def test_a_study_resumes_as_if_unbroken_and_its_winner_runs_beside_the_defaults(
     cli("problem=basiri", "algorithms=[ga,whole/best.yaml]", "seeds=8", "budget=1500", "figures=false", "output=both")
     objectives = [[row["objective"] for row in read_rows(tmp_path / name / "runs.csv")] for name in ("both", "whole")]
     assert objectives[0] == objectives[1]
+
+
+def test_tpe_ranks_by_the_mean_so_far_whatever_value_the_journal_holds(cli, tmp_path, monkeypatch):
+    cli(*STUDY, "trials=11", "workers=1", "output=out")
+    before = read_rows(tmp_path / "out" / "trials.csv")
+    journal = tmp_path / "out" / "study.log"
+    records, last_runs = [json.loads(line) for line in journal.read_text().splitlines()], {}
+    for record in records:  # As `Study.tell` leaves a pruned trial.
+        if "intermediate_value" in record:
+            last_runs[record["trial_id"]] = record["intermediate_value"]
+        if record.get("state") == optuna.trial.TrialState.PRUNED:
+            record["values"] = [last_runs[record["trial_id"]]]
+    journal.write_text("".join(json.dumps(record) + "\n" for record in records))
+    seen, ask = [], optuna.Study.ask
+
+    def watched(study):
+        if isinstance(study.sampler, optuna.samplers.TPESampler):
+            seen.extend(study.trials)
+        return ask(study)
+
+    monkeypatch.setattr(optuna.Study, "ask", watched)
+    cli(*STUDY, "trials=12", "workers=1", "output=out")
+    assert "pruned" in {row["state"] for row in before}
+    assert [row["score"] for row in read_rows(tmp_path / "out" / "trials.csv")[:11]] == [r["score"] for r in before]
+    assert {trial.state.name for trial in seen} == {"COMPLETE"}
+    assert [trial.value for trial in seen] == pytest.approx([float(row["partial_score"]) for row in before])
 
 
 def test_failing_trials_do_not_end_the_study_of_a_plug_in(cli, plugin, tmp_path):
