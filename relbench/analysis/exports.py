@@ -6,45 +6,76 @@ from typing import Any
 
 import numpy as np
 
-from relbench.analysis.results import Results
+from relbench.analysis import formats
+from relbench.analysis.results import Case, Entry, Results
+from relbench.arrays import Floats, Ints
 from relbench.files.writing import write_csv
 from relbench.study.jobs import unpack_trace
 
+_MOST_POINTS, _FEWEST_POINTS = 200, 10
+_MOST_TRACE_ROWS = 1_000_000
 
-def write_exports(results: Results, folder: Path) -> None:
-    write_csv(
-        folder / "saes_data.csv", ["Algorithm", "Instance", "MetricName", "ExecutionId", "MetricValue"], _saes(results)
-    )
+
+def write_exports(results: Results, folder: Path) -> list[str]:
+    """Returns notes on what was left out."""
+    cases = [case for case in results.cases if case.reference.value is not None and case.samples]
+    everywhere = [entry for entry in results.entries if all(entry in case.samples for case in cases)]
+    saes_columns = ["Algorithm", "Instance", "MetricName", "ExecutionId", "MetricValue"]
+    write_csv(folder / "saes_data.csv", saes_columns, _saes(cases, everywhere))
     write_csv(folder / "saes_metrics.csv", ["MetricName", "Maximize"], [["gap", "False"]])
-    write_csv(
-        folder / "iohanalyzer.csv",
-        ["evaluations", "gap", "function", "algorithm", "dimension", "run"],
-        _traces(results),
-    )
+    trace_columns = ["evaluations", "gap", "function", "algorithm", "dimension", "run"]
+    write_csv(folder / "iohanalyzer.csv", trace_columns, _traces(results, cases))
+    return _left_out_of_saes(cases, everywhere)
 
 
-def _saes(results: Results) -> Iterator[list[Any]]:
-    """SAES needs a number for every run, so an infeasible one gets twice the problem's worst gap, plus one."""
-    for case in results.cases:
-        if case.reference.value is None or not case.samples:
-            continue
-        gaps = {entry: case.gaps(sample.values) for entry, sample in case.samples.items()}
-        worst = 1 + 2 * max(float(own[np.isfinite(own)].max(initial=0)) for own in gaps.values())
-        for entry, own in gaps.items():
-            labels = [entry.label, case.label, "gap"]
-            yield from (
-                [*labels, run, gap] for run, gap in enumerate(np.minimum(np.round(own, 12) + 0.0, worst).tolist())
-            )
+def _saes(cases: list[Case], entries: list[Entry]) -> Iterator[list[Any]]:
+    """SAES pairs the algorithms' runs by their number, and reads a missing one as "no difference"."""
+    for case in cases if entries else ():
+        runs = min(len(case.samples[entry].values) for entry in entries)
+        gaps = _all_finite(np.array([case.gaps(case.samples[entry].values[:runs]) for entry in entries]))
+        for entry, own in zip(entries, (np.round(gaps, 12) + 0.0).tolist(), strict=True):
+            yield from ([entry.label, case.label, "gap", run, gap] for run, gap in enumerate(own))
 
 
-def _traces(results: Results) -> Iterator[list[Any]]:
-    """One row for each improvement, and one for the run's last evaluation."""
-    for case in results.cases:
-        for entry in case.samples if case.reference.value is not None else ():
-            labels = [case.label, entry.label, case.size]
+def _left_out_of_saes(cases: list[Case], entries: list[Entry]) -> list[str]:
+    notes = []
+    absent = dict.fromkeys(entry.label for case in cases for entry in case.samples if entry not in entries)
+    if absent:
+        names = formats.listing(list(absent))
+        notes.append(f"SAES needs each algorithm on every problem, so saes_data.csv leaves out {names}.")
+    uneven = [case.label for case in cases if len({len(case.samples[entry].values) for entry in entries}) > 1]
+    if uneven:
+        notes.append(
+            f"SAES needs equal numbers of runs, so on {formats.listing(uneven, 4)} saes_data.csv has only as many "
+            "of each algorithm as the one with the fewest."
+        )
+    return notes
+
+
+def _traces(results: Results, cases: list[Case]) -> Iterator[list[Any]]:
+    """IOHanalyzer pivots on the evaluations and takes running minima, so one hole would spoil the rest of a run."""
+    stored = sum(len(sample.seeds) for case in cases for entry, sample in case.samples.items() if entry.key)
+    if not stored:
+        return
+    points = int(np.clip(_MOST_TRACE_ROWS // stored, _FEWEST_POINTS, _MOST_POINTS))
+    for case in cases:
+        grid = np.unique(np.geomspace(1, case.budget, points).round().astype(np.int64))
+        labels, curves = [], []
+        for entry in case.samples:
             for seed, run in results.stored_runs(case, entry):
-                counts, values = unpack_trace(run.trace).T
-                rows = list(zip(counts.astype(int).tolist(), np.maximum(case.gaps(values), 0).tolist(), strict=True))
-                if rows and rows[-1][0] < run.evaluations:
-                    rows.append((run.evaluations, rows[-1][1]))
-                yield from ([*row, *labels, seed] for row in rows)
+                labels.append([case.label, entry.label, case.size, seed])
+                curves.append(_best_so_far(run.trace, grid))
+        gaps = _all_finite(np.maximum(case.gaps(np.array(curves)), 0))
+        for label, own in zip(labels, gaps, strict=True):
+            yield from ([count, gap, *label] for count, gap in zip(grid.tolist(), own.tolist(), strict=True))
+
+
+def _best_so_far(trace: bytes, grid: Ints) -> Floats:
+    counts, values = unpack_trace(trace).T
+    return np.append(np.inf, values)[np.searchsorted(counts, grid, side="right")]
+
+
+def _all_finite(gaps: Floats) -> Floats:
+    """Both readers average, so a run without a feasible design gets twice the problem's worst gap, plus one."""
+    feasible = np.isfinite(gaps)
+    return np.where(feasible, gaps, 1 + 2 * gaps[feasible].max(initial=0))

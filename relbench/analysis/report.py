@@ -70,9 +70,9 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
     for name, frame in frames.items():
         if frame is not None:
             write_frame(folder / f"{name}.csv", frame)
-    write_exports(results, folder / "exports")
+    export_notes = write_exports(results, folder / "exports")
 
-    sentences, warnings = verdict.verdict(comparison), verdict.warnings(comparison)
+    sentences, warnings = verdict.verdict(comparison), verdict.warnings(comparison) + export_notes
     sentences += verdict.factor_verdict(effects, alpha) if effects else []
     with drawing(folder / "figures") as opened:
         gallery = opened if figures else None

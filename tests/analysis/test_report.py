@@ -3,10 +3,13 @@ import shutil
 import subprocess
 from html.parser import HTMLParser
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import relbench
 from relbench import InputError
+from relbench.analysis import exports
 from tests.support import DATA, read_rows
 
 NASTY = "=<script>alert(1)</script>_%&$x^{2}$|[b]'é پ"
@@ -87,9 +90,39 @@ def test_exports_have_every_run(made):
     saes, traces = (read_rows(made / "exports" / name) for name in ("saes_data.csv", "iohanalyzer.csv"))
     assert (len(saes), list(saes[0])) == (40, ["Algorithm", "Instance", "MetricName", "ExecutionId", "MetricValue"])
     finals = {(row["function"], row["algorithm"], row["run"]): row for row in traces}
-    gaps = [float(row["gap"]) for row in read_rows(made / "runs.csv") if row["gap"]]
-    assert [float(row["gap"]) for row in finals.values()] == pytest.approx(gaps, abs=1e-12)
-    assert {row["evaluations"] for row in finals.values()} == {"300"}
+    for final, run in zip(finals.values(), read_rows(made / "runs.csv"), strict=True):
+        assert final["evaluations"] == "300"
+        assert not run["gap"] or float(final["gap"]) == pytest.approx(float(run["gap"]), abs=1e-12)
+
+
+def test_iohanalyzers_pivot_has_no_holes_before_or_without_a_feasible_design(tmp_path, monkeypatch):
+    monkeypatch.setattr(exports, "_MOST_TRACE_ROWS", 120)
+    runs = relbench.run_experiment(
+        ["coit_liu"], ["uniform", "recommended"], seeds=3, budget=3000, output=tmp_path, figures=False, workers=1
+    ).runs
+    traces = pd.read_csv(tmp_path / "exports" / "iohanalyzer.csv")
+    table = traces.pivot(index="evaluations", columns=["algorithm", "run"], values="gap")
+    assert len(traces) <= 120
+    assert (table.index[0], table.index[-1]) == (1, 3000)
+    assert np.isfinite(table).all(axis=None)
+    assert table.cummin().equals(table)
+    final, feasible = table.iloc[-1].to_numpy(), runs["feasible"].to_numpy()
+    assert 0 < feasible.sum() < len(feasible)
+    assert final[feasible] == pytest.approx(runs["gap"][feasible].to_numpy(), abs=1e-12)
+    assert final[~feasible].min() > final[feasible].max()
+
+
+def test_saes_gets_a_full_table_when_a_rival_has_fewer_problems_or_runs(folder):
+    def exported():
+        data = pd.read_csv(folder / "exports" / "saes_data.csv")
+        return data.pivot(index=["Instance", "ExecutionId"], columns="Algorithm", values="MetricValue")
+
+    assert "saes_data.csv leaves out their GA" in " ".join(rival(folder, ["0,5;true"] * 4).warnings)
+    assert exported().dropna().shape == (20, 2)
+    path = folder.parent / "theirs.csv"
+    path.write_text(path.read_text(encoding="utf-8") + f"\n{NASTY};{NASTY};their GA;0;0,5;true", encoding="utf-8")
+    assert "equal numbers of runs" in " ".join(relbench.report(folder, rivals=[path], figures=False).warnings)
+    assert exported().shape == exported().dropna().shape == (5, 3)
 
 
 def test_the_report_is_rebuilt_from_the_store_alone(made, tmp_path, monkeypatch):
