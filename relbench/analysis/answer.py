@@ -22,6 +22,9 @@ from relbench.reliability.structure import system_losses
 if TYPE_CHECKING:
     import pandas as pd
 
+_LEAST_SHARE_RESOLVED = 1e-8
+"""Gains are rounded to twelve decimals."""
+
 
 @dataclass(repr=False)
 class Answer:
@@ -78,11 +81,11 @@ class Answer:
                 "No design was found, nor a proof that none exists. "
                 "The limits may be impossible: relax them, or raise time_limit."
             )
-        found = f"{measure.name.replace('_', ' ')} {self.text(self.objective)}"
+        found = f"{measure.name.replace('_', ' ')} {self._text(solution.value)}"
         if measure.is_reliability:
             found += f" (failure probability {-np.expm1(-solution.value):.4g})"
         elif (loss := self._loss()) is not None:
-            found += f" at reliability {formats.reliability(float(np.exp(-loss)))}"
+            found += f" at reliability {formats.reliability_of_loss(loss)}"
         if self.status == "optimal":
             return f"The best design has {found}. It is proven optimal, by {solution.method}."
         if self.bound is None or solution.bound <= 0:
@@ -91,7 +94,7 @@ class Answer:
         lower = f"lower {'-ln R' if measure.is_reliability else 'it'} by at most {room}"
         return (
             f"The best design found has {found}. It is not proven optimal, "
-            f"but no design does better than {self.text(self.bound)}, which would {lower}."
+            f"but no design does better than {self._text(solution.bound)}, which would {lower}."
         )
 
     @functools.cached_property
@@ -146,9 +149,8 @@ class Answer:
         problem = self._redundancy()
         blocks = problem.blocks(self._x)
         times = np.linspace(0, 2, 41 if len(blocks) < 300 else 11) * problem.catalogue.time
-        return _frame(
-            {"time": times, "reliability": [np.exp(-problem.loss_at(blocks, time)) for time in times.tolist()]}
-        )
+        losses = np.array([problem.loss_at(blocks, time) for time in times.tolist()])
+        return _frame({"time": times, "reliability": np.exp(-losses), "failure_probability": -np.expm1(-losses)})
 
     @functools.cached_property
     def fuzzy_reliability(self) -> "pd.DataFrame":
@@ -162,14 +164,21 @@ class Answer:
             ends: list[dict[int, Life]] = [
                 {row: Exponential(rate.cut(alpha)[end]) for row, rate in rates.items()} for end in (1, 0)
             ]
-            low, high = (float(np.exp(-problem.loss_at(blocks, problem.catalogue.time, lives))) for lives in ends)
-            rows.append({"alpha": alpha, "low": low, "high": high})
+            most, least = (float(problem.loss_at(blocks, problem.catalogue.time, lives)) for lives in ends)
+            rows.append(
+                {"alpha": alpha, "low": np.exp(-most), "high": np.exp(-least)}
+                | {"failure_probability_at_low": -np.expm1(-most), "failure_probability_at_high": -np.expm1(-least)}
+            )
         return _frame(rows)
 
     @functools.cached_property
     def what_more_buys(self) -> "pd.DataFrame":
         """The best objective with each limit raised by 1%, 5% and 10%. `gain` is relative, like a gap."""
-        return _frame(what_more_buys(self.problem, self._solution, self._spare_seconds) if len(self._x) else [])
+        frame = _frame(what_more_buys(self.problem, self._solution, self._spare_seconds) if len(self._x) else [])
+        if len(frame) and self.problem.measure.is_reliability:
+            left = (1 - frame["gain"]).where(frame["gain"] < 1 - _LEAST_SHARE_RESOLVED)
+            frame["failure_probability"] = -np.expm1(-self._solution.value) * left
+        return frame
 
     def to_dict(self) -> dict[str, Any]:
         """The content of solution.json."""
@@ -188,9 +197,6 @@ class Answer:
             content["multiplier"] = solution.details["multiplier"]
         return content | ({} if x is None else self.problem.facts(x))
 
-    def text(self, objective: float | None) -> str:
-        return formats.reliability(objective) if self.problem.measure.is_reliability else formats.number(objective, 8)
-
     def __repr__(self) -> str:
         return f"<Answer: {' '.join([self.message, *self.notes])}>"
 
@@ -199,6 +205,11 @@ class Answer:
         if self._solution.x is None:
             raise InputError(self.message)
         return self._solution.x
+
+    def _text(self, value: float) -> str:
+        if self.problem.measure.is_reliability:
+            return formats.reliability_of_loss(value)
+        return formats.number(self._objective(value), 8)
 
     def _objective(self, value: float) -> float | None:
         return float(self.problem.measure.objective(value)) if np.isfinite(value) else None

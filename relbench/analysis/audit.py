@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from relbench.analysis.nines import ObjectiveScale, is_near_one, unreliability, written_value
 from relbench.errors import InputError
 from relbench.exact.solution import Solution
 from relbench.exact.solve import solve
@@ -56,17 +57,19 @@ class _Claim:
             raise table.error(row, columns[column] or 0, str(error)) from None
 
     def judge(self, best: Solution) -> dict[str, Any]:
-        measure, printed = self.problem.measure, float(self.printed)
+        measure = self.problem.measure
+        scale = ObjectiveScale(measure, from_one=is_near_one(measure, best.value))
+        printed = scale.written(self.printed)
         unit = _last_digit(self.printed)
-        unit = min(unit, 1e-4) if measure.is_reliability and printed == 1 else unit
-        row: dict[str, Any] = self.text | {"printed_objective": printed}
+        unit = min(unit, 1e-4) if measure.is_reliability and self.printed == 1 else unit
+        row: dict[str, Any] = self.text | {"printed_objective": float(self.printed)}
         row |= dict.fromkeys(("recomputed", "feasible", "feasible_within_rounding", "reproduces", "faults"))
         if (assessed := self.assessed) is not None:
-            recomputed = float(measure.objective(assessed.value))
-            wobble, use_wobble = self._wobble(recomputed, assessed.use)
+            recomputed = float(scale.objective(assessed.value))
+            wobble, use_wobble = self._wobble(scale, recomputed, assessed.use)
             only_limits = all("is missed by" in fault for fault in assessed.faults)
             row |= {
-                "recomputed": recomputed,
+                "recomputed": float(measure.objective(assessed.value)),
                 "feasible": not assessed.faults,
                 "faults": "; ".join(assessed.faults) or None,
             }
@@ -78,20 +81,24 @@ class _Claim:
         row["best"] = float(measure.objective(best.value)) if found else None
         row["best_kind"] = ("optimal" if best.status == "optimal" else "best_known") if found else best.status
         row["gap"] = float(measure.gap(assessed.value, best.value)) if found and assessed else None
-        row["printed_gap"] = (
-            float(measure.gap(measure.value(min(printed, 1) if measure.is_reliability else printed), best.value))
-            if found and printed >= 0
-            else None
-        )
+        row["printed_gap"] = None
+        if found and self.printed >= 0:
+            possible = min(self.printed, Decimal(1)) if measure.is_reliability else self.printed
+            row["printed_gap"] = float(measure.gap(written_value(measure, possible), best.value))
+        beyond_best = printed - float(scale.objective(best.value))
         sign = 1 if measure.is_reliability else -1
         row["attainable"] = None
-        if found and sign * (printed - row["best"]) <= unit:
+        if found and sign * beyond_best <= unit:
             row["attainable"] = True
-        elif best.status == "infeasible" or sign * (printed - float(measure.objective(max(best.bound, 0)))) > unit:
+        elif best.status == "infeasible" or sign * (printed - float(scale.objective(max(best.bound, 0)))) > unit:
             row["attainable"] = False
-        return row | {"finding": _finding(row, unit)}
+        return row | {
+            "finding": _finding(row, prints_as_best=abs(beyond_best) <= unit),
+            "recomputed_unreliability": unreliability(measure, assessed.value if assessed else None),
+            "best_unreliability": unreliability(measure, best.value if found else None),
+        }
 
-    def _wobble(self, objective: float, use: np.ndarray) -> tuple[float, np.ndarray]:
+    def _wobble(self, scale: ObjectiveScale, objective: float, use: np.ndarray) -> tuple[float, np.ndarray]:
         """How far the objective and the limits' uses could move within the rounding of the design's real numbers.
 
         Papers truncate as well as round, so each number may be off by one in its last digit. Trailing zeros are
@@ -105,12 +112,12 @@ class _Claim:
             other = self.problem.assess(
                 _parsed(f"{self.design[: match.start()]}{nudged:.17f}{self.design[match.end() :]}")
             )
-            wobble += abs(float(self.problem.measure.objective(other.value)) - objective)
+            wobble += abs(float(scale.objective(other.value)) - objective)
             use_wobble += np.abs(other.use - use)
         return wobble, use_wobble
 
 
-def _finding(row: dict[str, Any], unit: float) -> str:
+def _finding(row: dict[str, Any], prints_as_best: bool) -> str:
     found = []
     if row["recomputed"] is None:
         found.append("no design is printed")
@@ -119,11 +126,7 @@ def _finding(row: dict[str, Any], unit: float) -> str:
         if not row["feasible"]:
             found.append("feasible within rounding" if row["feasible_within_rounding"] else "the design is infeasible")
         if row["feasible_within_rounding"] and row["best"] is not None:
-            at_best = row["gap"] <= 1e-9 or (
-                row["reproduces"]
-                and abs(row["printed_objective"] - row["best"]) <= unit
-                and "." in row["printed_design"]
-            )
+            at_best = row["gap"] <= 1e-9 or (row["reproduces"] and prints_as_best and "." in row["printed_design"])
             found.append("the design is the best" if at_best else "a better design exists")
     return "; ".join(found + ["the printed value is out of reach"] * (row["attainable"] is False))
 

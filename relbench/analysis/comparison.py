@@ -9,8 +9,11 @@ import pandas as pd
 from scipy.stats import rankdata
 
 from relbench.analysis import statistics
+from relbench.analysis.nines import unreliability
 from relbench.analysis.results import Case, Entry, Results, Sample
 from relbench.arrays import Floats
+
+_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,10 @@ class Comparison:
         signed = np.where(
             feasible, case.measure.objective(sample.values) * (sign := -1 if case.measure.maximised else 1), np.inf
         )
-        best, first, median, third, worst = (float(statistics.quantile(signed, q)) for q in (0, 0.25, 0.5, 0.75, 1))
+        best, median, worst = (float(statistics.quantile(signed, share)) for share in (0, 0.5, 1))
+        # 1 - R spreads as R does, and keeps its digits where R is near 1.
+        is_reliable = case.measure.is_reliability and sample.values.min() < 1
+        spread = np.where(feasible, -np.expm1(-sample.values), np.inf) if is_reliable else signed
         low, high = statistics.rate_interval(hits, runs, self.alpha)
         expected = None
         if hits and sample.first_hit is not None:
@@ -79,8 +85,8 @@ class Comparison:
             "median": sign * median,
             "mean": objectives.mean() if len(objectives) else None,
             "worst": sign * worst,
-            "std": (objectives - objectives[0]).std(ddof=1).round(14) if len(objectives) > 1 else None,
-            "iqr": third - first,
+            "std": _deviation(spread[feasible]),
+            "iqr": float(statistics.quantile(spread, 0.75)) - float(statistics.quantile(spread, 0.25)),
             "feasible_rate": feasible.mean(),
             "hit_rate": hits / runs if known else None,
             "hit_rate_low": low if known else None,
@@ -95,7 +101,8 @@ class Comparison:
         finite = {
             name: float(value) if value is not None and np.isfinite(value) else None for name, value in figures.items()
         }
-        return {"runs": runs, "failed": len(sample.errors), **finite, "reference_kind": case.reference.kind}
+        counts = {"runs": runs, "failed": len(sample.errors)}
+        return counts | finite | {"reference_kind": case.reference.kind} | _unreliabilities(case, sample)
 
     def pairwise(self) -> pd.DataFrame:
         factors = self.results.problem_factors
@@ -176,6 +183,27 @@ class Comparison:
             return set()
         pairs = self.standings.pairs[self.standings.pairs["p_holm"] <= self.alpha]
         return {(row.a, row.b) if row.direction > 0 else (row.b, row.a) for row in pairs.itertuples() if row.direction}
+
+
+def _deviation(values: Floats) -> float | None:
+    """The standard deviation, which is 0 if the values differ only by rounding."""
+    if len(values) < 2:
+        return None
+    deviation = float((values - values[0]).std(ddof=1))
+    return deviation if deviation > _ROUNDING * np.abs(values).max() else 0.0
+
+
+def _unreliabilities(case: Case, sample: Sample) -> dict[str, float | None]:
+    """The summary's figures as `1 - R`."""
+    figures: dict[str, Any] = dict.fromkeys(("best", "median", "mean", "worst"))
+    feasible = np.isfinite(sample.values)
+    if case.measure.is_reliability and feasible.any():
+        runs = np.where(feasible, -np.expm1(-sample.values), np.inf)
+        median = statistics.quantile(runs, 0.5)
+        found = {"best": runs.min(), "median": median, "mean": runs[feasible].mean(), "worst": runs.max()}
+        figures |= {name: float(figure) for name, figure in found.items() if np.isfinite(figure)}
+    figures["reference"] = unreliability(case.measure, case.reference.value)
+    return {f"{name}_unreliability": figure for name, figure in figures.items()}
 
 
 def _levels(case: Case) -> dict[Entry, Floats]:

@@ -2,7 +2,8 @@
 
 import importlib
 import importlib.util
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,15 @@ from relbench.problems.systems import SystemProblem
 
 _MOST_WEAKEST = 10
 _SHARES = ("increase", "gain", "gain_if_perfect")
+_ONLY_IN_CSV = {("what_more_buys", "failure_probability")}
+"""It would make the table wider than a terminal."""
+_COMPLEMENTS = {
+    "reliability": "failure_probability",
+    "best_reliability": "failure_probability",
+    "low": "failure_probability_at_low",
+    "high": "failure_probability_at_high",
+}
+"""The column that holds `1 - R` for each that holds `R`."""
 
 
 @dataclass
@@ -60,16 +70,34 @@ def write_explanation(
 
 def text_table(name: str, title: str, frame: pd.DataFrame, note: str = "") -> TextTable:
     """Format each column by what its name says it holds."""
-    columns = []
-    for column in frame:
-        cells = frame[column].astype(object).tolist()
-        is_reliability = "reliability" in column or column in ("low", "high", "availability")
-        is_share = column in _SHARES and name != "bill_of_materials"
-        show = formats.gap if is_share else formats.reliability if is_reliability else formats.number
-        columns.append([cell if isinstance(cell, str) else show(cell) for cell in cells])
+    shown = [column for column in frame if (name, column) not in _ONLY_IN_CSV]
+    columns = [_column_text(name, frame, column) for column in shown]
     labels = next((i for i, column in enumerate(frame) if not isinstance(frame[column].iloc[0], str)), 1)
-    headers = [column.replace("_", " ") for column in frame]
+    headers = [column.replace("_", " ") for column in shown]
     return TextTable(name, title, headers, list(zip(*columns, strict=True)), labels, note)
+
+
+def _column_text(name: str, frame: pd.DataFrame, column: str) -> list[str]:
+    cells = frame[column].astype(object).tolist()
+    if (complement := _COMPLEMENTS.get(column)) in frame.columns:
+        return [formats.reliability(*pair) for pair in zip(cells, frame[complement].tolist(), strict=True)]
+    show: Callable[[Any], str] = formats.number
+    if column in _SHARES and name != "bill_of_materials":
+        show = formats.gap
+    elif "reliability" in column or column == "availability":
+        show = formats.reliability
+    return [cell if isinstance(cell, str) else show(cell) for cell in cells]
+
+
+def _readable_slack(answer: Answer) -> pd.DataFrame:
+    """A limit on a probability needs more digits than one on a resource."""
+    slack = answer.slack.astype(object)
+    for index, row in answer.slack.iterrows():
+        if row["name"] in ("min_reliability", "min_availability"):
+            unreliability = answer.to_dict().get("unreliability")
+            slack.loc[index, "limit"] = formats.reliability(row["limit"])
+            slack.loc[index, "design"] = formats.reliability(row["design"], unreliability)
+    return slack
 
 
 def _explain(answer: Answer, exhibits: Exhibits, sensitivity: bool) -> None:
@@ -78,16 +106,15 @@ def _explain(answer: Answer, exhibits: Exhibits, sensitivity: bool) -> None:
     exhibits.table("bill_of_materials", "Bill of materials", answer.bill_of_materials)
     exhibits.figure("block_diagram", *block_diagram(problem, problem.encode(answer.design)))
     exhibits.section("Limits")
-    exhibits.table("slack", "Slack in each limit", answer.slack)
+    exhibits.table("slack", "Slack in each limit", answer.slack, most_rows=0)
+    if len(answer.slack):
+        slack = text_table("slack", "Slack in each limit", _readable_slack(answer))
+        exhibits.sections[-1].items.append(replace(slack, labels=1))
     if sensitivity and len(more := answer.what_more_buys):
         what = "failure probability" if problem.measure.is_reliability else problem.measure.name.replace("_", " ")
         note = f"Each row is solved afresh. The gain is the share by which the {what} falls."
-        exhibits.table(
-            "what_more_buys",
-            "What more would buy",
-            more.rename(columns={"objective": f"best_{problem.measure.name}"}),
-            note,
-        )
+        more = more.rename(columns={"objective": f"best_{problem.measure.name}"})
+        exhibits.table("what_more_buys", "What more would buy", more, note)
     elif sensitivity and problem.spec.limits:
         exhibits.sections[-1].items.append("There was no time left to work out what higher limits would buy.")
     if isinstance(problem, SystemProblem):

@@ -11,6 +11,7 @@ from typing import Any
 from relbench.files.writing import write_text
 
 MISSING = "–"
+_LEAST_IN_DECIMALS = 1e-12
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -92,11 +93,22 @@ def number(value: Any, digits: int = 6) -> str:
     return f"{value:,.0f}" if 10**digits <= abs(value) < 1e15 else f"{value:,.{digits}g}"
 
 
-def reliability(value: Any) -> str:
-    """Enough digits to show at least four of `1 - R`."""
-    if is_missing(value) or not 1e-3 < value < 1:
+def reliability(value: Any, unreliability: Any = None) -> str:
+    """Enough digits to show at least four of `1 - R`. Past twelve nines, as in `1 - 2.500e-20`."""
+    if is_missing(value):
+        return MISSING
+    if is_missing(unreliability):
+        unreliability = 1 - value
+    if value <= 1e-3 or unreliability <= 0:
         return number(value)
-    return f"{value:.{min(max(6, 3 - math.floor(math.log10(1 - value))), 16)}f}"
+    if unreliability < _LEAST_IN_DECIMALS:
+        return f"1 - {unreliability:.3e}"
+    return f"{value:.{max(6, 3 - math.floor(math.log10(unreliability)))}f}"
+
+
+def reliability_of_loss(loss: float) -> str:
+    """`loss` is `-ln R`."""
+    return reliability(math.exp(-loss), -math.expm1(-loss))
 
 
 def percent(value: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from relbench.analysis.nines import is_near_one, unreliability
 from relbench.arrays import Bools, Floats
 from relbench.errors import InputError
 from relbench.problems.measures import Measure
@@ -14,6 +15,7 @@ from relbench.study.jobs import Reference, Run, unpack_trace
 from relbench.study.store import Cell, Store
 
 CHECKPOINTS = 60
+UNRELIABILITY_COLUMNS = ("unreliability", "reference_unreliability")
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,16 @@ class Results:
 
     @property
     def run_columns(self) -> list[str]:
-        return [*RUN_COLUMNS[:2], *self.factors, *RUN_COLUMNS[2:]]
+        columns = [*RUN_COLUMNS[:2], *self.factors, *RUN_COLUMNS[2:]]
+        return [*columns, *UNRELIABILITY_COLUMNS] if self._has_reliability_near_one else columns
+
+    @property
+    def _has_reliability_near_one(self) -> bool:
+        return any(
+            is_near_one(case.measure, value)
+            for case in self.cases
+            for value in (case.reference.value, *(sample.values.min() for sample in case.samples.values()))
+        )
 
     def levels(self, case: Case, entry: Entry) -> list[Any]:
         both = case.levels | entry.levels
@@ -112,6 +123,7 @@ class Results:
 
     def run_rows(self) -> Iterator[list[Any]]:
         """The rows of runs.csv, one cell of the plan at a time, so that designs need not all be in memory."""
+        with_unreliability = self._has_reliability_near_one
         for case in self.cases:
             known = case.reference.value is not None
             reference = [float(case.measure.objective(case.reference.value)) if known else None, case.reference.kind]
@@ -130,6 +142,8 @@ class Results:
                     feasible, run = value < np.inf, stored.get(seed, Run())
                     effort = [int(spent) if spent == spent else None, seconds if seconds == seconds else None]
                     outcome = [*reference, gap if feasible and known else None, hit, run.design, run.error]
+                    if with_unreliability:
+                        outcome += [unreliability(case.measure, own) for own in (value, case.reference.value)]
                     yield [*head, seed, objective if feasible else None, feasible, *effort, *outcome]
 
 

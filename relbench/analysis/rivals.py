@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from relbench.analysis.nines import ObjectiveScale, is_near_one, written_value
 from relbench.analysis.results import Case, Entry, Results, Sample
 from relbench.analysis.run_tables import RunRow, RunTable, level_key
 from relbench.arrays import Floats
@@ -66,7 +67,7 @@ def _add_cases(results: Results, table: RunTable, measure: Measure) -> None:
     """Without a store, the table itself must say what the problems are."""
     cases = {_case_key(case.name, case.levels): case for case in results.cases}
     for row in table.rows:
-        value = None if row.reference is None else float(measure.value(float(row.reference)))
+        value = None if row.reference is None else written_value(measure, row.reference)
         if (key := _case_key(row.problem, row.problem_levels)) not in cases:
             reference = Reference() if value is None else Reference(value, row.reference_kind or "best_known")
             cases[key] = Case(row.problem, row.problem_levels, measure, reference)
@@ -100,16 +101,18 @@ def _sample(case: Case, rows: list[RunRow], table: RunTable) -> Sample:
 def _values(case: Case, rows: list[RunRow], notes: list[str]) -> Floats:
     """A fine rounding of the reference, or of one of our own results, takes that exact value."""
     measure, reference = case.measure, case.reference.value
-    stated = np.array([np.nan if row.objective is None else float(row.objective) for row in rows])
-    values = np.where(np.isnan(stated), np.inf, measure.value(stated))
+    scale = ObjectiveScale(measure, from_one=is_near_one(measure, reference))
+    stated = np.array([np.nan if row.objective is None else scale.written(row.objective) for row in rows])
+    values = np.array([np.inf if row.objective is None else written_value(measure, row.objective) for row in rows])
     digits = [-int(row.objective.as_tuple().exponent) for row in rows if row.objective is not None]
     if reference is None or not digits:
         return values
-    rounding, best = 0.5 * 10.0 ** -max(digits), float(measure.objective(reference))
+    rounding, best = 0.5 * 10.0 ** -max(digits), float(scale.objective(reference))
     near_best = np.abs(stated - best) <= rounding
-    if rounding > _FINE_ROUNDING * abs(1 - best if measure.is_reliability else best):
+    if rounding > _FINE_ROUNDING * abs(scale.one - best if measure.is_reliability else best):
         doubtful = near_best & (stated != best)
-        values[doubtful] = measure.value(np.maximum(stated[doubtful] + rounding * (-1 if measure.maximised else 1), 0))
+        worst = stated[doubtful] + rounding * (-1 if measure.maximised else 1)
+        values[doubtful] = scale.value(np.maximum(worst, scale.zero))
         if doubtful.any():
             notes.append(
                 f"{rows[0].algorithm} has too few digits on {case.label} to tell {doubtful.sum()} of its runs from "
@@ -118,7 +121,7 @@ def _values(case: Case, rows: list[RunRow], notes: list[str]) -> Floats:
         return values
     ours = np.unique([v for entry, sample in case.samples.items() if entry.key for v in sample.values if v < np.inf])
     for position in np.flatnonzero(~np.isnan(stated)) if len(ours) else ():
-        if (distance := np.abs(measure.objective(ours) - stated[position])).min() <= rounding:
+        if (distance := np.abs(scale.objective(ours) - stated[position])).min() <= rounding:
             values[position] = ours[distance.argmin()]
     values[near_best] = reference
     return values

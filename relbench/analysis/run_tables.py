@@ -3,12 +3,14 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from relbench.analysis.nines import NEAR_ONE
+from relbench.analysis.results import UNRELIABILITY_COLUMNS
 from relbench.errors import InputError
 from relbench.files.documents import scalar
 from relbench.files.numerals import parse_number
@@ -16,6 +18,7 @@ from relbench.files.tables import column_key, read_table
 from relbench.study.factors import RUN_COLUMNS, level_text
 
 _TRUE, _FALSE = ("true", "yes", "1", "y"), ("false", "no", "0", "n")
+_DIGITS_OF_ANY_FLOAT = 350
 _NO_VALUE = ("", "nan", "na", "n/a", "-", "inf", "infeasible")
 
 
@@ -42,7 +45,8 @@ class RunTable:
     def __init__(self, path: Path, problem_factors: Sequence[str] | None) -> None:
         self._table = table = read_table(path, "algorithm")
         columns = {name: table.required_column(name) for name in ("problem", "algorithm", "objective")}
-        columns |= {name: column for name in RUN_COLUMNS if (column := table.column(name)) is not None}
+        known = (*RUN_COLUMNS, *UNRELIABILITY_COLUMNS)
+        columns |= {name: column for name in known if (column := table.column(name)) is not None}
         names = {table.text(row, columns["algorithm"]) for row in range(len(table.rows))} | {"algorithm"}
         others = {header: i for i, header in enumerate(table.headers) if header and i not in columns.values()}
         self._own = [header for header in others if header.startswith(tuple(f"{name}." for name in names))]
@@ -63,7 +67,7 @@ class RunTable:
         return self._table.error(row if isinstance(row, int) else row.index, self._columns[column], reason)
 
     def _row(self, index: int) -> RunRow:
-        objective, seed = self._number(index, "objective"), self._number(index, "seed")
+        objective, seed = self._in_full(index, "objective", "unreliability"), self._number(index, "seed")
         if (feasible := self._text(index, "feasible").casefold()) not in ("", *_TRUE, *_FALSE):
             raise self.error(index, "feasible", f"expected true or false, not '{feasible}'")
         if feasible in _TRUE and objective is None:
@@ -81,9 +85,20 @@ class RunTable:
             objective=None if feasible in _FALSE else objective,
             evaluations=np.nan if spent is None else float(spent),
             seconds=np.nan if took is None else float(took),
-            reference=self._number(index, "reference"),
+            reference=self._in_full(index, "reference", "reference_unreliability"),
             reference_kind=self._text(index, "reference_kind"),
         )
+
+    def _in_full(self, index: int, column: str, complement_column: str) -> Decimal | None:
+        """A reliability near 1 takes its digits from `1 - R`, if the table has that too."""
+        number = self._number(index, column)
+        if number is None or abs(1 - number) > NEAR_ONE:
+            return number
+        complement = self._number(index, complement_column)
+        if complement is None or not 0 <= complement <= 2 * NEAR_ONE:
+            return number
+        with localcontext(prec=_DIGITS_OF_ANY_FLOAT):
+            return 1 - complement
 
     def _text(self, index: int, column: str) -> str:
         return self._table.text(index, self._columns[column]) if column in self._columns else ""

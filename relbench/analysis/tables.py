@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 
-from relbench.analysis import formats, statistics
+from relbench.analysis import formats, nines, statistics
 from relbench.analysis.comparison import Comparison
 from relbench.analysis.effects import Effects
 from relbench.analysis.formats import TextTable
@@ -13,8 +13,10 @@ from relbench.analysis.results import Case, Results
 from relbench.problems.loading import from_content
 
 
-def objective_text(case: Case, objective: float | None) -> str:
-    return formats.reliability(objective) if case.measure.is_reliability else formats.number(objective, 7)
+def objective_text(case: Case, objective: float | None, unreliability: float | None) -> str:
+    if case.measure.is_reliability:
+        return formats.reliability(objective, unreliability)
+    return formats.number(objective, 7)
 
 
 def summary_table(comparison: Comparison, summary: pd.DataFrame) -> TextTable:
@@ -22,8 +24,13 @@ def summary_table(comparison: Comparison, summary: pd.DataFrame) -> TextTable:
     rows = []
     for (case, entry), row in zip(pairs, summary.itertuples(), strict=True):
         interval = "" if row.hit_rate is None else f" ({100 * row.hit_rate_low:.0f}–{100 * row.hit_rate_high:.0f})"
+        objectives = [
+            objective_text(case, row.best, row.best_unreliability),
+            objective_text(case, row.median, row.median_unreliability),
+            objective_text(case, row.mean, row.mean_unreliability),
+        ]
         rows.append(
-            [case.label, entry.label, *(objective_text(case, value) for value in (row.best, row.median, row.mean))]
+            [case.label, entry.label, *objectives]
             + [formats.number(row.std, 2), formats.percent(row.feasible_rate), formats.percent(row.hit_rate) + interval]
             + [
                 formats.gap(row.median_gap),
@@ -167,9 +174,12 @@ def references_frame(results: Results) -> pd.DataFrame:
                 found,
                 reference.method,
                 reference.design,
+                nines.unreliability(case.measure, reference.value),
+                nines.unreliability(case.measure, reference.design_value),
             ]
         )
     columns = ["problem", *results.problem_factors, "reference", "reference_kind", "objective", "method", "design"]
+    columns += ["reference_unreliability", "unreliability"]
     return pd.DataFrame(rows, columns=columns, dtype=object)
 
 
@@ -180,9 +190,8 @@ def references_table(results: Results) -> TextTable:
         if results.store and case.key and row.design and case.size <= 30:
             problem = from_content(results.store.problem(case.key))
             caption = problem.caption(problem.encode(json.loads(row.design)))
-        rows.append(
-            [case.label, caption, row.reference_kind or case.reference.status, objective_text(case, row.reference)]
-        )
+        reference = objective_text(case, row.reference, row.reference_unreliability)
+        rows.append([case.label, caption, row.reference_kind or case.reference.status, reference])
     note = "C:3x2@0.1 stands for cold standby (A: active), 3 units of component 2, and a rate reduction of 0.1."
     note = note if any(row[1][:2] in ("A:", "C:") for row in rows) else ""
     return TextTable("references", "References", ["Problem", "Best design", "Kind", "Reference"], rows, 3, note)
