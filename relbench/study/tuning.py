@@ -21,6 +21,7 @@ from optuna.trial import FrozenTrial, TrialState
 from relbench.errors import InputError
 from relbench.study.jobs import Reference, Run
 from relbench.study.plan import Case
+from relbench.study.provenance import code_fingerprint
 from relbench.study.recipes import Recipe
 from relbench.study.runner import Runner, cell
 from relbench.study.spaces import Space
@@ -95,13 +96,11 @@ class Tuner:
         self._runner, self._space, self._seed, self._score = runner, space, seed, score
         order = np.random.default_rng(0).permutation(len(cases))
         self._instances = [(cases[i], references[i], FIRST_TRAINING_SEED + s) for s in range(seeds) for i in order]
-        untuned = space.make({})
-        dimensions = {name: dimension.model_dump() for name, dimension in space.dimensions.items()}
-        identity = [[cell(case, untuned) for case in cases], dimensions, seeds, seed, score]
+        self._cases, self._seeds = cases, seeds
         self._storage = open_journal(runner.store.folder)
         with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
             self.study = optuna.create_study(
-                study_name="relbench-" + hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12],
+                study_name=self._study_to_resume(),
                 storage=self._storage,
                 pruner=optuna.pruners.WilcoxonPruner(p_threshold=0.1, n_startup_steps=_FIRST_ROUND),
                 direction="minimize",
@@ -124,6 +123,35 @@ class Tuner:
         if not self.study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
             raise InputError(f"every trial failed. The first: {self.study.trials[0].user_attrs.get('error')}")
         return self._space.make(self.study.best_trial.params)
+
+    def _study_to_resume(self) -> str:
+        """The study of this code, or else one that other code began, if this code gets the same scores."""
+        own, stored = self._study_name(code_fingerprint()), optuna.get_all_study_names(self._storage)
+        if own in stored:
+            return own
+        codes = self._runner.store._execute("SELECT code FROM reference_values GROUP BY code ORDER BY max(rowid) DESC")
+        names = [self._study_name(code) for (code,) in codes]
+        return next((name for name in names if name in stored and self._scores_still_hold(name)), own)
+
+    def _study_name(self, code: str) -> str:
+        untuned = self._space.make({})
+        cells = [cell(case, untuned)._replace(code=code) for case in self._cases]
+        dimensions = {name: dimension.model_dump() for name, dimension in self._space.dimensions.items()}
+        identity = [cells, dimensions, self._seeds, self._seed, self._score]
+        return "relbench-" + hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12]
+
+    def _scores_still_hold(self, name: str) -> bool:
+        """Repeat the runs of the first complete trial and of the best."""
+        study = optuna.load_study(study_name=name, storage=self._storage)
+        complete = study.get_trials(deepcopy=False, states=[TrialState.COMPLETE])
+        return bool(complete) and self._repeats(complete[0]) and self._repeats(study.best_trial)
+
+    def _repeats(self, trial: FrozenTrial) -> bool:
+        recipe = self._space.make(trial.params)
+        runs = self._runner.fetch([(case, recipe, seed) for case, _, seed in self._instances])
+        pairs = zip(runs, self._instances, strict=True)
+        scores = [self._scored(run, case, reference) for run, (case, reference, _) in pairs]
+        return bool(np.allclose(scores, [score for _, score in sorted(trial.intermediate_values.items())], rtol=1e-6))
 
     def _finished(self) -> int:
         return sum(trial.state.is_finished() for trial in self.study.get_trials(deepcopy=False))

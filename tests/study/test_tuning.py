@@ -5,10 +5,13 @@ import optuna
 import pytest
 from optuna.storages.journal import JournalFileBackend
 
+import relbench.version
 from relbench.files import shipped
+from relbench.study import provenance
 from relbench.study.recipes import make_recipe
 from relbench.study.runner import Runner
 from relbench.study.spaces import Space, read_space
+from relbench.study.tuning import Tuner, open_journal
 from tests.support import PLUGIN, read_rows
 
 STUDY = (
@@ -92,6 +95,23 @@ def test_tpe_ranks_by_the_mean_so_far_whatever_value_the_journal_holds(cli, tmp_
     assert [row["score"] for row in read_rows(tmp_path / "out" / "trials.csv")[:11]] == [r["score"] for r in before]
     assert {trial.state.name for trial in seen} == {"COMPLETE"}
     assert [trial.value for trial in seen] == pytest.approx([float(row["partial_score"]) for row in before])
+
+
+def test_after_an_upgrade_a_study_goes_on_only_if_its_scores_still_hold(cli, tmp_path, monkeypatch):
+    def studies_after(version, trials):
+        monkeypatch.setattr(relbench.version, "__version__", version)
+        provenance.code_fingerprint.cache_clear()
+        cli(*STUDY, "seeds=2", "holdout.seeds=1", "budget=100", f"trials={trials}", "workers=1", "output=out")
+        return [summary.n_trials for summary in optuna.get_all_study_summaries(open_journal(tmp_path / "out"))]
+
+    try:
+        assert studies_after("1", 2) == [2]
+        assert studies_after("2", 3) == [3]
+        monkeypatch.setattr(Tuner, "_scored", lambda *_: 7.0)
+        assert studies_after("3", 1) == [3, 1]
+    finally:
+        monkeypatch.undo()
+        provenance.code_fingerprint.cache_clear()
 
 
 def test_failing_trials_do_not_end_the_study_of_a_plug_in(cli, plugin, tmp_path):
