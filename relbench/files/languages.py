@@ -33,7 +33,7 @@ _MISPLACED_SYMBOLS = (
     rf"(?<={_LETTER})[°±³¹÷€£¥¢‚„®™©«»½¼¾§ºª‰¿¡•†“”](?={_LETTER})",
     rf"(?<={_LETTER})[£¥¢¿¡§‚„¾¼½]",
     rf"(?<={_LETTER}{{3}})[³¹ºª]",
-    rf"[£¥³¹²¾¼½®©§‰ºª‚](?={_LETTER}{{2}})|[±»](?={_LETTER})",
+    rf"[£¥³¹²¾¼½®©§‰ºª‚](?={_LETTER}{{2}})|[±»©®§¥£](?={_LETTER})",
     r"[°±²³¹×÷£¥¢®©½¼¾§·ºª´‰¿¡•†µ](?=[^\0-\x7f\xa0”»])",
     rf"(?<={_OTHER_LETTER})[°±×÷·´µ]|[°±·´µ¶](?={_OTHER_LETTER})",
 )
@@ -46,8 +46,8 @@ _NOT_WESTERN = (
     # Western letters in the places of the Central European, Turkish and Baltic ones that share their bytes.
     rf"è(?!i[xa])(?=[{_VOWELS}k])|(?<=[aeoyáí])è|(?<=[^gq]u)è|\bè(?=[^rs ])|èn(?={_CONSONANT})",
     r"è(?=n[aiíouáý])",
-    r"ø(?=[aouáéíìù])|(?<=[aeiouáíì])ø|(?<=\bp)øe|(?<=\w[tdn])ø\b",
-    r"[ìù](?=\w)|õ(?!e)|(?<![hmlçf])ã(?![oe])|ã(?=[^oes ])",
+    r"ø(?=[aouáéíìù])|(?<=[aeiouáíì])ø|(?<=[ptbdv])øe|(?<=\w[tdn])ø\b",
+    r"[ìù](?=\w)|(?<![iots])ù|õ(?!e)|(?<![hmlçf])ã(?![oe])|ã(?=[^oes ])",
     r"û(?![tlrmnc ]|$)|(?<![oarbsmfdpl])û",
     r"(?<=[aeiou])æ|æ(?=[aou])|œ(?![ui])",
     r"ê(?![tncmlvrpqs ]|$)|(?<=[ji])ê",
@@ -76,6 +76,8 @@ class Language:
     characters: Mapping[str, float]
     oddities: tuple[str, ...]
     """Patterns, in lower case, that its words seldom have."""
+    rarity: float = 0.0
+    """Of the language itself."""
 
     def surprise(self, text: str) -> float:
         """Of words with spaces between them."""
@@ -85,7 +87,7 @@ class Language:
         total += _ACCENTED_LETTER * text.count("İ") * ("ı" not in self.characters)
         odd = sum(len(re.findall(pattern, lower)) for pattern in self.oddities)
         odd += len(_LONE_ACCENTED_CAPITAL.findall(text)) + _capitals_within_words(text)
-        return total + _ODDITY * odd
+        return self.rarity + total + _ODDITY * odd
 
 
 def _capitals_within_words(text: str) -> int:
@@ -99,9 +101,9 @@ def _ascii() -> dict[str, float]:
     return punctuation | dict.fromkeys(string.ascii_lowercase + "_|", ASCII_CHARACTER) | {" ": 0.0}
 
 
-def _latin(letters: str, *oddities: str) -> Language:
+def _latin(letters: str, *oddities: str, rarity: float = 0.0) -> Language:
     characters = dict.fromkeys(_SYMBOLS, _SYMBOL) | dict.fromkeys(letters, _ACCENTED_LETTER)
-    return Language(characters, (*_ANY_LATIN, *oddities))
+    return Language(characters, (*_ANY_LATIN, *oddities), rarity)
 
 
 def _alphabet(by_frequency: str, *oddities: str) -> Language:
@@ -133,7 +135,8 @@ def _between(first: str, last: str) -> str:
 @functools.cache
 def languages() -> dict[str, list[Language]]:
     """By code page. Those of DOS, the Mac and Unix are here too, so that they are not taken for one of Windows."""
-    western = [_latin("àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœ", *_NOT_WESTERN)]
+    icelandic = _latin("áæðéíóöúýþ", r"\bð|(?<=\w)þ|ý\b", rarity=_ODDITY)  # Its ð, ý and þ are Turkish ğ, ı and ş.
+    western = [icelandic, _latin("àáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿßœ", *_NOT_WESTERN)]
     central = [
         _latin(letters, *_NOT_CENTRAL)
         for letters in ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ")

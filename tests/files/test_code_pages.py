@@ -21,7 +21,7 @@ WESTERN = [
 OTHERS = [
     ("cp932", "ポンプ,バルブ,弁,電源,軸受,制御装置,熱交換器,冷却器,モーター,配管,ﾎﾟﾝﾌﾟ,A型"),
     ("gbk", "泵,阀,水泵,阀门,电机,风机,轴承,传感器,控制器,压缩机,过滤器,A型"),
-    ("cp950", "泵,閥,水泵,閥門,馬達,風扇,軸承,感測器,控制器,壓縮機"),
+    ("cp950", "泵,閥,和,水泵,閥門,馬達,風扇,軸承,感測器,控制器,壓縮機"),
     ("cp949", "펌프,밸브,모터,팬,센서,베어링,제어기,압축기,냉각기,전원"),
     ("cp1251", "насос,клапан,Двигатель,вал,датчик,фильтр,Б,подшипник,компрессор"),
     ("cp1253", "αντλία,βαλβίδα,Κινητήρας,φίλτρο,αισθητήρας,ανεμιστήρας"),
@@ -51,6 +51,11 @@ def test_western_text_is_read_however_short(names):
     names = names.split(",")
     for some in [names, *([name] for name in names if name != "þrýstiloki")]:
         assert read(some, "cp1252") == table(some)
+
+
+def test_icelandic_is_not_taken_for_turkish_or_lithuanian():
+    names = ["aðaldæla", "þrýstiloki", "hraðastýring", "viðvörun", "rafstöð", "aðalrofi", "síður"]
+    assert read(names, "cp1252") == table(names)
 
 
 @pytest.mark.parametrize(("encoding", "names"), OTHERS, ids=[encoding for encoding, _ in OTHERS])
