@@ -1,13 +1,23 @@
-"""Lifetime distributions of one unit, and how many failures they cause when each failed unit is replaced."""
+"""Lifetime distributions of one unit, and how many failures they cause when each failed unit is replaced.
 
-import functools
+With `S_j` the sum of `j` lives, one position sees `N >= j` failures if `S_j <= t`. So `P(N = j)` is the difference of
+two neighbouring tails of `S_j`, and it is taken in whichever tail is the smaller, which keeps its digits.
+"""
+
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from relbench.arrays import Floats
+from relbench.errors import InputError
 from relbench.reliability.blocks import poisson_failures
+from relbench.reliability.renewals import weibull_sum_hazards
+
+STANDBY_ACCURACY = 1e-7
+"""The largest error estimate, relative to `-ln R`, at which Weibull lives in cold standby are still accepted."""
+_LARGEST_LOG_HAZARD = 700.0
+_LARGE_GAMMA_SHAPE = 1e5
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,18 +39,14 @@ class Gamma:
     scale: float
 
     def hazard(self, time: float) -> float:
-        from scipy.special import gammainc, gammaincc
-
-        fails, survives = gammainc(self.shape, time / self.scale), gammaincc(self.shape, time / self.scale)
+        (fails,), (survives,) = _gamma_tails(np.array([self.shape]), time / self.scale)
         if fails < 0.5:
             return -math.log1p(-fails)
         return -math.log(survives) if survives > 0 else math.inf
 
     def failures(self, time: float, positions: int, spares: int) -> Floats:
-        from scipy.special import gammainc
-
-        at_least = gammainc(self.shape * np.arange(1, spares + 2), time / self.scale)
-        return _sum_of_renewals(self.hazard(time), at_least, positions)
+        ended, lasting = _gamma_tails(self.shape * np.arange(1.0, spares + 2), time / self.scale)
+        return _failure_counts(ended, lasting, positions)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,64 +55,51 @@ class Weibull:
     scale: float
 
     def hazard(self, time: float) -> float:
-        if time <= 0:
+        if time / self.scale <= 0:
             return 0.0
-        return math.exp(min(self.shape * math.log(time / self.scale), 700.0))
+        return math.exp(min(self.shape * math.log(time / self.scale), _LARGEST_LOG_HAZARD))
 
     def failures(self, time: float, positions: int, spares: int) -> Floats:
-        hazard = self.hazard(time)
-        return _sum_of_renewals(hazard, _weibull_renewals(self.shape, hazard, spares + 1), positions)
+        hazards, error = weibull_sum_hazards(self.shape, self.hazard(time), spares + 1)
+        if not error <= STANDBY_ACCURACY:
+            raise InputError(
+                f"{spares} cold spares with a Weibull life of shape {self.shape:g} and scale {self.scale:g} cannot be "
+                f"computed to a relative {STANDBY_ACCURACY:g}. Set a lower max_units."
+            )
+        return _failure_counts(-np.expm1(-hazards), np.exp(-hazards), positions)
 
 
 Life = Exponential | Gamma | Weibull
 
 
-def _sum_of_renewals(hazard: float, at_least: Floats, positions: int) -> Floats:
-    """Add independent renewal counts with `at_least[j] = P(N > j)`. Only positive terms are summed."""
-    one = np.concatenate([[math.exp(-hazard)], np.maximum(-np.diff(at_least), 0.0), at_least[-1:]])
-    total = one
+def _failure_counts(ended: Floats, lasting: Floats, positions: int) -> Floats:
+    """From `ended[j] = P(N > j)` and `lasting[j] = P(N <= j)` of one position, the counts of all positions together."""
+    exactly = np.where(ended[:-1] < lasting[1:], -np.diff(ended), np.diff(lasting))
+    one = np.concatenate([lasting[:1], np.maximum(exactly, 0.0), ended[-1:]])
+    total, last = one, len(one) - 1
     for _ in range(positions - 1):
         both = np.convolve(total, one)
-        total = np.append(both[: len(one) - 1], both[len(one) - 1 :].sum())
+        total = np.append(both[:last], both[last:].sum())
     return total
 
 
-@functools.lru_cache(maxsize=4096)
-def _weibull_renewals(shape: float, hazard: float, count: int) -> Floats:
-    """`F_j`, the chance that `j` Weibull lives in a row all end within the mission, for `j` in 1..count.
+def _gamma_tails(shapes: Floats, x: float) -> tuple[Floats, Floats]:
+    """The chances that a gamma variable of each shape, and of scale 1, is at most `x` and that it is above.
 
-    In terms of the cumulative hazard `z`, `F_j(z) = z ∫ F_{j-1}(z (1-v)^shape) shape v^(shape-1)
-    exp(-z v^shape) dv` over 0..1. `ln F_j - j ln(z/(1+z))` is smooth in `ln(1+z)`, so it is kept as a
-    Chebyshev series; tanh-sinh quadrature absorbs the integrand's singular ends. Logarithms throughout keep
-    the relative accuracy of very small chances.
+    SciPy's series is cut short in the lower tail of a large shape (4% wrong at 1e7). There, the first two terms of
+    Temme's uniform expansion (DLMF 8.12) are good to rounding.
     """
-    from scipy.special import logsumexp
+    from scipy.special import erfc, gammainc, gammaincc
 
-    at_least = np.zeros(count)
-    if hazard <= 0.0:
-        return at_least
-    span = math.log1p(hazard)
-    degree = int(min(14 + 14 * span, 220))
-    nodes = np.cos(np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1))
-    to_series = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, degree))
-    z = np.append(np.expm1(span * (nodes + 1) / 2), hazard)[:, None]
-
-    step = 1 / (24 + 2 * min(span, 20))
-    reach = math.asinh(45 / (math.pi * min(shape, 1.0)))
-    u = np.arange(-reach, reach, step)
-    log_v, log_rest = -np.logaddexp(0, -np.pi * np.sinh(u)), -np.logaddexp(0, np.pi * np.sinh(u))
-    log_weight = np.log(step * np.pi * np.cosh(u) * shape * z) + shape * log_v + log_rest
-    log_density = log_weight - z * np.exp(shape * log_v)
-    log_left = np.log(z) + shape * log_rest
-    left_span = np.log1p(np.exp(log_left))
-    basis = np.polynomial.chebyshev.chebvander(2 * left_span / span - 1, degree)
-
-    log_share = (np.log(z) - np.log1p(z))[:, 0]
-    log_chance = np.log(-np.expm1(-z[:, 0]))
-    for j in range(1, count + 1):
-        at_least[j - 1] = math.exp(min(log_chance[-1], 0.0))
-        if at_least[j - 1] < 1e-300 or j == count:
-            break
-        smooth = basis @ (to_series @ (log_chance - j * log_share)[:-1])
-        log_chance = logsumexp(smooth + j * (log_left - left_span) + log_density, axis=1)
-    return np.minimum.accumulate(at_least)
+    below, above = gammainc(shapes, x), gammaincc(shapes, x)
+    far_below = (shapes > _LARGE_GAMMA_SHAPE) & (x < shapes - 4 * np.sqrt(shapes)) & (x > shapes / 2)
+    if far_below.any():
+        shape = shapes[far_below]
+        distance = (x - shape) / shape
+        half_square = np.maximum(distance - np.log1p(distance), distance**2 / 2)
+        eta = -np.sqrt(2 * half_square)
+        series = 1 / distance - 1 / eta - (1 / 540 + eta / 288) / shape
+        correction = np.exp(-shape * half_square) / np.sqrt(2 * np.pi * shape) * series
+        below[far_below] = np.maximum(erfc(np.sqrt(shape * half_square)) / 2 - correction, 0.0)
+        above[far_below] = 1 - below[far_below]
+    return below, above
