@@ -23,7 +23,10 @@ _AMPLE = 1e99
 
 def diagnose(problem: ReliabilityProblem, time_limit: float = 10.0) -> str:
     with Stopwatch(time_limit) as stopwatch:
-        return "No design fits the limits. " + " Or: ".join(_remedies(problem, stopwatch))
+        remedies = [remedy for remedy in _remedies(problem, stopwatch) if remedy]
+    if not remedies:
+        return "No design fits the limits. Relax them, or raise time_limit to learn which one is at fault."
+    return "No design fits the limits. " + " Or: ".join(remedies)
 
 
 @functools.singledispatch
@@ -34,24 +37,26 @@ def _remedies(problem: ReliabilityProblem, stopwatch: Stopwatch) -> list[str]:
 
 @_remedies.register
 def _(problem: RedundancyProblem, stopwatch: Stopwatch) -> list[str]:
-    limits, target = problem.catalogue.limits, problem.spec.min_reliability
-    names, ample = list(problem.resource_names), dict.fromkeys(limits, _AMPLE)
+    names, target = list(problem.resource_names), problem.spec.min_reliability
+    ample = dict.fromkeys(names, _AMPLE)
+    limits = ample | problem.catalogue.limits
     question: dict[str, Any] = {"min_reliability": target or 0.0}
     if not target:
         question["max_units"] = max(max(s.min_units, s.k) for s in problem.catalogue.subsystems)
+    most_reliable = {"minimize": None, "min_reliability": None}
     remedies = []
-    for name in limits:
+    for name in problem.catalogue.limits:
         if found := _attempt(problem, stopwatch, limits=limits | {name: _AMPLE}, minimize=name, **question):
             remedies.append(_raise(problem, found[1], least=found[0].status == "optimal"))
-    if target and (found := _attempt(problem, stopwatch, minimize=None, min_reliability=None)):
+    if target and (found := _attempt(problem, stopwatch, limits=limits, **most_reliable)):
         remedies.append(_lower("min_reliability", target, float(np.exp(-found[0].value))))
     if remedies:
         return remedies
     if found := _attempt(problem, stopwatch, limits=ample, minimize=problem.spec.minimize or names[0], **question):
         return [f"No one limit is at fault alone. {_raise(problem, found[1], least=False)}"]
-    if target and (found := _attempt(problem, stopwatch, limits=ample, minimize=None, min_reliability=None)):
+    if target and (found := _attempt(problem, stopwatch, limits=ample, **most_reliable)):
         return [f"Whatever the limits, {_lower('min_reliability', target, float(np.exp(-found[0].value)))}"]
-    return ["Raise the limits, or max_units."]
+    return [] if stopwatch.expired else ["Raise the limits or max_units, or lower min_reliability."]
 
 
 @_remedies.register
@@ -83,11 +88,13 @@ def _(problem: LifetimeVarianceProblem, stopwatch: Stopwatch) -> list[str]:
 
 def _attempt(problem: ReliabilityProblem, stopwatch: Stopwatch, **keys: Any) -> tuple[Solution, Floats] | None:
     """The best design of a changed problem, and what it uses."""
+    if stopwatch.remaining <= problem.build_seconds:
+        return None
     try:
         changed = problem.changed(**keys)
     except InputError:  # Without its limit the problem may have too many options.
         return None
-    solution = solve(changed, max(stopwatch.remaining / 3, 0.2))
+    solution = solve(changed, max(stopwatch.remaining / 3, 0.01))
     return None if solution.x is None else (solution, changed.use(solution.x))
 
 
@@ -97,7 +104,7 @@ def _raise(problem: ReliabilityProblem, use: Floats, least: bool) -> str:
     faults = [
         f"{c.key} is {c.limit:.10g}, and {verb} {_rounded(used, up=True)}" for c, used in pairs if used > c.allowed
     ]
-    return "; ".join(faults) + "."
+    return "; ".join(faults) + "." if faults else ""
 
 
 def _lower(key: str, wanted: float, reachable: float) -> str:
@@ -108,4 +115,7 @@ def _rounded(number: float, up: bool) -> str:
     """Rounded to the safe side, so that typing the figure in does work."""
     digits = 8 if up or not 0 < number < 1 else min(6 - int(np.log10(1 - number)), 15)
     context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
-    return f"{context.create_decimal(f'{number:.13g}' if up else repr(float(number))).normalize():f}"
+    rounded = context.create_decimal(f"{number:.13g}").normalize()  # The limits' tolerance covers the last digits.
+    if not up and number > 0.9999:
+        rounded = context.create_decimal(repr(float(number))).normalize()
+    return f"{rounded:f}" if rounded == 0 or 1e-9 < rounded < 1e18 else f"{rounded:g}"

@@ -40,7 +40,8 @@ def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
     of_part = np.clip(affordable, min_units[owner], max_units[owner]).astype(np.int64)
 
     # Components that lean on different resources fit more units together than any of them does alone.
-    shares = np.minimum.reduceat((amounts / np.maximum(room[owner], 1e-300)).sum(axis=1), starts)
+    with np.errstate(over="ignore"):
+        shares = np.minimum.reduceat((amounts / np.maximum(room[owner], 1e-300)).sum(axis=1), starts)
     by_shares = _quotient(np.full(len(sizes), len(ceiling) * (1 + 1e-12)), shares)
     together = np.min(
         [np.add.reduceat(of_part, starts), _quotient(room, least_amounts).min(axis=1), by_shares, max_units], axis=0
