@@ -7,6 +7,7 @@ from relbench.compiled import compiled, inner
 
 CONSTANT_RATE = math.inf
 """The `rate_shape` at which a gamma-distributed rate has become a constant one."""
+_MANY_UNITS = 24
 
 
 @inner
@@ -17,7 +18,10 @@ def _survival(time: float, units: Floats, mean_life: Floats, rate_shape: float) 
         if rate_shape < math.inf:
             hazard = rate_shape * math.log1p(hazard / (rate_shape - 1.0))
         survives = math.exp(-hazard)
-        # 1 - (1-s)^n as a geometric series, which stays accurate in the far tail.
+        if units[block] > _MANY_UNITS:
+            survival *= -math.expm1(units[block] * math.log1p(-survives))
+            continue
+        # 1 - (1-s)^n as a geometric series, which is quicker for few units and as accurate in the far tail.
         series = 1.0
         for _ in range(int(units[block]) - 1):
             series = 1.0 + series * (1.0 - survives)

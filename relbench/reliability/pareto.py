@@ -23,16 +23,22 @@ def is_dominated(row: Floats, kept: Floats, count: int) -> bool:
 
 @compiled
 def _sweep(rows: Floats, order: Ints, ends: Ints, most: int) -> Ints:
+    """In sorted order a row can be dominated only by an earlier one. Each group ends at one of `ends`."""
     chosen = np.empty(len(rows), dtype=np.int64)
-    kept = np.empty_like(rows)
+    kept, least = np.empty_like(rows), np.empty(rows.shape[1])
     total, start = 0, 0
     for end in ends:
         count = 0
+        least.fill(np.inf)
         for position in range(start, end):
             row = rows[order[position]]
-            if count <= most and not is_dominated(row, kept, count):
+            sets_a_record = False
+            for column in range(len(row)):
+                sets_a_record |= row[column] * _ROUNDING < least[column]
+            if count <= most and (sets_a_record or not is_dominated(row, kept, count)):
                 for column in range(len(row)):
                     kept[count, column] = row[column]
+                    least[column] = min(least[column], row[column])
                 chosen[total] = order[position]
                 count += 1
                 total += 1
