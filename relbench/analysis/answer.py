@@ -75,7 +75,7 @@ class Answer:
         """The answer in a sentence or two. If nothing fits, it says which limit is at fault."""
         solution, measure = self._solution, self.problem.measure
         if self.status == "infeasible":
-            return diagnose(self.problem)
+            return diagnose(self.problem, self._spare_seconds)
         if self.status == "unknown":
             return (
                 "No design was found, nor a proof that none exists. "

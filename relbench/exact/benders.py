@@ -1,109 +1,95 @@
 """Series systems with one real variable in each subsystem, by generalised Benders decomposition.
 
-The real variables draw on one resource only. At any price for it, each option has a least `loss + price * cost`,
-and these add up to a bound on every design. Each design that is examined yields its own price, whose bound becomes
-a constraint on all later ones. Where loss and cost are convex, that constraint rules the design out, and the
-search ends in a proof.
+The real variables buy reliability with one resource, called the cost here. At any price `p >= 0`, each option has a
+least `loss + p cost` over its real variable. So a design whose loss is at most `L` and whose cost is at most `C` has
+
+    Σ (least of loss + p cost, over its options)  <=  L + p C.
+
+That is a cut: a limit on the options alone. The method takes turns between two steps. A *master* problem picks options
+that pass all cuts so far, with the objective's own cap just below the incumbent. Then the real variables of those
+options are solved, which gives a design and the price of the next cut. Where loss and cost are convex, that cut rules
+those options out. No cut ever rules out a better design, so when the master finds nothing the incumbent is proven.
 """
 
+import contextlib
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
+from relbench.exact.limits import generous_limits
+from relbench.exact.real_settings import OutOfTimeError, RealSettings
 from relbench.exact.series import solve_series
 from relbench.exact.solution import CLOSED_WITH_REALS, Solution
-from relbench.problems.systems import Options, SystemProblem
+from relbench.problems.systems import LOSS, Options, SystemProblem
 
 METHOD = "Benders decomposition"
-_GOLDEN = (5**0.5 - 1) / 2
-_CELLS = 1024
-_MOST_CUTS = 60
+_MOST_CUTS = 200
+_JUST_INSIDE = 1 - 1e-12
+
+
+class _Cut(NamedTuple):
+    price: float
+    priced: Floats
+    """For each option, the least of `loss + price * cost`."""
 
 
 def close_by_cuts(problem: SystemProblem, best: Solution, stopwatch: Stopwatch, tolerance: float) -> Solution:
-    options, limits = problem.options(), problem.column_limits()
-    spread = (problem.at(options, 1.0).table - options.table).max(axis=0)
-    column = 1 + int(spread[1:].argmax())
-    budget = limits[column]
-    assert best.x is not None
-    examined, bound = problem.split(best.x), best.bound
-    cuts: list[tuple[Floats, float]] = []
-    seen = set()
-    while len(cuts) < _MOST_CUTS and not stopwatch.expired:
-        if (design := problem.at(examined, 0.0).settings.tobytes()) in seen:
-            break
-        seen.add(design)
-        price, spent = _spend(problem, examined, column, budget * (1 - 5e-10))
-        if (value := float(spent.table[:, 0].sum())) < best.value and spent.table[:, column].sum() <= budget:
-            best = replace(best, x=problem.assemble(spent.settings), value=value, method=METHOD)
-        cuts.append((_least_priced(problem, options, column, price), price * budget))
-        goal = best.value * (1 - max(tolerance, CLOSED_WITH_REALS / 2))
-        use = np.column_stack([options.table[:, 1:], *(priced for priced, _ in cuts)])
-        ceilings = np.append(limits[1:], [goal + worth for _, worth in cuts])
-        pick = solve_series(options.owner, cuts[-1][0], use, ceilings, stopwatch)
-        bound = max(bound, min(pick.bound - cuts[-1][1], goal))
-        if pick.choice is None:
-            break
-        examined = options[pick.choice]
-    return replace(best, bound=bound, method=METHOD)
+    """Improve the design and the bound of `best`, which may have no design yet."""
+    best = replace(best, method=METHOD)
+    reals = RealSettings(problem, stopwatch)
+    cuts: list[_Cut] = []
+    examined: set[bytes] = set()
+    chosen = None if best.x is None else problem.at(problem.split(best.x), 0.0)
+    with contextlib.suppress(OutOfTimeError):
+        while len(cuts) < _MOST_CUTS and not best.closed_within(tolerance):
+            if chosen is not None:
+                if chosen.settings.tobytes() in examined:  # Its own cut let it pass: the problem is not convex.
+                    break
+                examined.add(chosen.settings.tobytes())
+                price, design = _solve_reals(problem, reals, chosen)
+                best = best.or_better(design)
+                cuts.append(_Cut(price, reals.least_priced(price)))
+            goal = best.value * (1 - max(tolerance, CLOSED_WITH_REALS) / 2)
+            chosen, bound = _solve_master(problem, reals, cuts, goal, stopwatch)
+            best = best.bounded_by(min(bound, goal))
+            if chosen is None:
+                break
+    return best
 
 
-def _spend(problem: SystemProblem, design: Options, column: int, budget: float) -> tuple[float, Options]:
-    """The price at which the design's real variables just spend the budget, and the design at that price."""
-    if (best := problem.at(design, 1.0)).table[:, column].sum() <= budget:
-        return 0.0, best
-    scale = (best.table[:, 0].sum() + problem.at(design, 0.0).table[:, 0].sum()) / budget
-    low, high = np.log(scale) - 60, np.log(scale) + 25
-    lavish, frugal = np.ones(len(design.owner)), np.zeros(len(design.owner))
-    for _ in range(34):
-        middle = (low + high) / 2
-        position = _minimiser(problem, design, column, np.exp(middle), frugal, lavish)
-        if problem.at(design, position).table[:, column].sum() > budget:
-            low, lavish = middle, np.minimum(position + 1e-6, 1)
-        else:
-            high, frugal = middle, np.maximum(position - 1e-6, 0)
-    for _ in range(45):
-        position = (frugal + lavish) / 2
-        if problem.at(design, position).table[:, column].sum() > budget:
-            lavish = position
-        else:
-            frugal = position
-    return float(np.exp(high)), problem.at(design, frugal)
+def _solve_reals(problem: SystemProblem, reals: RealSettings, chosen: Options) -> tuple[float, Solution]:
+    """The price and the best design for these options. The design is left out if it passes a limit."""
+    limits = problem.column_limits() * _JUST_INSIDE
+    if problem.objective_column == reals.cost:
+        price, settled = reals.reach_loss(chosen, limits[LOSS])
+    else:
+        price, settled = reals.spend_budget(chosen, limits[reals.cost])
+    design = problem.score(problem.assemble(settled.settings)[None])
+    if design.violation[0] > 0:
+        return price, Solution(None, np.inf, -np.inf, METHOD)
+    return price, Solution(design.X[0], float(design.F[0]), -np.inf, METHOD)
 
 
-def _priced(problem: SystemProblem, options: Options, column: int, price: float, position: Floats | float) -> Floats:
-    table = problem.at(options, position).table
-    return table[:, 0] + price * table[:, column]
+def _solve_master(
+    problem: SystemProblem, reals: RealSettings, cuts: list[_Cut], goal: float, stopwatch: Stopwatch
+) -> tuple[Options | None, float]:
+    """The most promising options that could still reach `goal`, and a bound on the designs that do."""
+    objective, caps = problem.objective_column, generous_limits(problem)
+    caps[objective] = min(caps[objective], goal)
+    with np.errstate(over="ignore"):
+        ceilings = np.append(caps, [caps[LOSS] + cut.price * caps[reals.cost] for cut in cuts])
+    use = np.column_stack([reals.best_of_range, *(cut.priced for cut in cuts)])
 
-
-def _minimiser(
-    problem: SystemProblem, options: Options, column: int, price: float, low: Floats, high: Floats
-) -> Floats:
-    """Golden-section search for every option at once."""
-    inner = high - _GOLDEN * (high - low)
-    value, low, high = _priced(problem, options, column, price, inner), low.copy(), high.copy()
-    while (high - low).max() > 1e-9:
-        left = inner - low > high - inner
-        probe = np.where(left, inner - (1 - _GOLDEN) * (inner - low), inner + (1 - _GOLDEN) * (high - inner))
-        found = _priced(problem, options, column, price, probe)
-        better = found < value
-        edge = np.where(better, inner, probe)
-        low, high = np.where(better != left, edge, low), np.where(better == left, edge, high)
-        inner, value = np.where(better, probe, inner), np.minimum(found, value)
-    return inner
-
-
-def _least_priced(problem: SystemProblem, options: Options, column: int, price: float) -> Floats:
-    """Without convexity a search could miss the least, so each cell of a fine grid is bounded instead."""
-    count = len(options.owner)
-    if problem.convex:
-        inside = _minimiser(problem, options, column, price, np.zeros(count), np.ones(count))
-        return np.min([_priced(problem, options, column, price, at) for at in (inside, 0.0, 1.0)], axis=0)
-    least, below = np.full(count, np.inf), options.table
-    cells = int(np.clip(2e7 / count, 8, _CELLS))
-    for cell in range(cells):
-        above = problem.at(options, (cell + 1) / cells).table
-        least, below = np.minimum(least, above[:, 0] + price * below[:, column]), above
-    return least
+    # The newest cut, solved for the objective, is the best estimate of it: `(Σ values - offset) / divisor`.
+    values, offset, divisor = reals.best_of_range[:, objective].copy(), 0.0, 1.0
+    if cuts and objective == LOSS:
+        values, offset = cuts[-1].priced, cuts[-1].price * caps[reals.cost]
+    elif cuts and objective == reals.cost and cuts[-1].price > 0:
+        values, offset, divisor = cuts[-1].priced, caps[LOSS], cuts[-1].price
+    options = problem.options()
+    pick = solve_series(options.owner, values, use, ceilings, stopwatch)
+    chosen = None if pick.choice is None else options[pick.choice]
+    return chosen, (pick.bound - offset) / divisor

@@ -1,8 +1,13 @@
 """Branch and bound down the levels of a decision diagram.
 
-A partial design leaves a probability on each open node of the diagram. The bound lets each node spend the
-remaining budget as suits it alone, which a dynamic programme tabulates beforehand for several weighted sums of
-the resources.
+The *risk* of a design is the mean, over the ways its subsystems can fail, of a number on the node where the diagram
+ends. With 1 on the failed system and 0 on the working one it is `1 - R`; with 0 and -1 it is `-R`.
+
+Choosing an option for each of the first levels leaves a probability on each node of the next. The bound is a
+relaxation: each of those nodes may spend the remaining budget as suits it alone, although a real design must give all
+of them the same options. A dynamic programme tabulates that least risk for one resource. Several resources are added up
+with weights, which relaxes the limits further, and the best of several weightings counts. No completion of the partial
+design has a risk below this bound, so a search that drops only what the bound rules out ends in a proof.
 """
 
 from typing import NamedTuple
@@ -12,80 +17,92 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled, inner
 
-SLICE = 3_000_000
+NOTHING_FITS = 2.0
+"""The bound on a budget that buys no design. Any real risk is at most 1."""
+ANY_DESIGN = 1.5
+"""A cutoff that every design passes."""
+NOT_STARTED, EXHAUSTED = -1, -2
+"""What stands for the current level before the search and after it."""
+_WORK_IN_A_SLICE = 3_000_000
+_CELL_ROUNDING = 1e-6
 
 
 class Tree(NamedTuple):
     """Level `d` has the options from `start[d]`, most reliable first, and the nodes from `first_node[d]`.
 
-    Each node has a child on the next level for either state. The last level holds the failed and the working system.
+    Each node has a child on the next level for either state of the subsystem: `low` if it fails, `high` if it works.
+    The last level holds the failed and the working system.
     """
 
     start: Ints
     fails: Floats
+    works: Floats
     use: Floats
     first_node: Ints
     low: Ints
     high: Ints
     weights: Floats
-    """Rows that turn amounts of the resources into budget cells."""
-    least: Floats
-    """`least[weighting, cell, node]`: no design of the node's own fails less often within that budget."""
+    """One row for each weighting, which turns amounts of the resources into budget cells."""
+    least_risk: Floats
+    """By weighting, budget cell and node: the relaxation's risk from that node on."""
 
 
 class Stack(NamedTuple):
-    """For each level, the children still open with their bounds, best first."""
+    """The state of the search. Level `d` has its open options in `children[position[d] : end[d]]`, best bound first."""
 
     children: Ints
     bounds: Floats
     position: Ints
     end: Ints
-    mass: Floats
+    probability: Floats
+    """Of reaching each node, under the options chosen above it."""
     room: Floats
-    best_choice: Ints
+    """For each level, what is left of each resource."""
+    incumbent: Ints
 
 
 @compiled
-def tabulate_least(tree: Tree, weighting: int, level: int, cells: Ints, fails: Floats) -> None:
-    """Fill one level of `least`, from the options that are undominated under this weighting."""
-    least = tree.least[weighting]
-    for cell in range(len(least)):
+def tabulate_least_risk(tree: Tree, weighting: int, level: int, options: Ints, cells: Ints) -> None:
+    """Fill one level of `least_risk` from the level below. Each of `options` takes up its number of `cells`."""
+    least = tree.least_risk[weighting]
+    for budget in range(len(least)):
         for node in range(tree.first_node[level], tree.first_node[level + 1]):
-            best = 2.0
-            for option in range(len(cells)):
-                if cells[option] <= cell:
-                    low, high = (
-                        least[cell - cells[option], tree.low[node]],
-                        least[cell - cells[option], tree.high[node]],
-                    )
-                    best = min(best, fails[option] * low + (1.0 - fails[option]) * high)
-            least[cell, node] = best
+            best = NOTHING_FITS
+            for entry in range(len(options)):
+                left, option = budget - cells[entry], options[entry]
+                if left >= 0:
+                    if_failed, if_working = least[left, tree.low[node]], least[left, tree.high[node]]
+                    best = min(best, tree.fails[option] * if_failed + tree.works[option] * if_working)
+            least[budget, node] = best
 
 
 @inner
 def _bound(tree: Tree, stack: Stack, level: int, option: int, cutoff: float) -> float:
-    fails, bound = tree.fails[option], 0.0
+    """The least risk of any design that goes on with `option`. It is exact on the last level."""
     for resource in range(tree.use.shape[1]):
         if tree.use[option, resource] > stack.room[level, resource]:
-            return 2.0
+            return NOTHING_FITS
+    bound = -np.inf
     for weighting in range(len(tree.weights)):
-        cells = 1e-6
+        cells = _CELL_ROUNDING
         for resource in range(tree.use.shape[1]):
             cells += tree.weights[weighting, resource] * (stack.room[level, resource] - tree.use[option, resource])
-        least = tree.least[weighting, int(cells)]
-        if_low, if_high = 0.0, 0.0
+        least = tree.least_risk[weighting, int(cells)]
+        if_failed, if_working = 0.0, 0.0
         for node in range(tree.first_node[level], tree.first_node[level + 1]):
-            if_low += stack.mass[node] * least[tree.low[node]]
-            if_high += stack.mass[node] * least[tree.high[node]]
-        bound = max(bound, fails * if_low + (1.0 - fails) * if_high)
+            if_failed += stack.probability[node] * least[tree.low[node]]
+            if_working += stack.probability[node] * least[tree.high[node]]
+        bound = max(bound, tree.fails[option] * if_failed + tree.works[option] * if_working)
         if bound >= cutoff:
             break
     return bound
 
 
 @inner
-def _open(tree: Tree, stack: Stack, level: int, cutoff: float) -> None:
+def _open_level(tree: Tree, stack: Stack, level: int, cutoff: float) -> None:
+    """List the level's options whose bound is below `cutoff`, sorted by insertion."""
     first = end = stack.position[level] = tree.start[level]
+    is_last = level == len(stack.end) - 1
     for option in range(first, tree.start[level + 1]):
         bound = _bound(tree, stack, level, option, cutoff)
         if bound < cutoff:
@@ -95,51 +112,63 @@ def _open(tree: Tree, stack: Stack, level: int, cutoff: float) -> None:
                 slot -= 1
             stack.bounds[slot], stack.children[slot] = bound, option
             end += 1
-            if level == len(stack.end) - 1:
+            if is_last:  # The first option that fits is the most reliable one.
                 break
     stack.end[level] = end
 
 
-@compiled
-def branch(tree: Tree, stack: Stack, level: int, cutoff: float, slack: float) -> tuple[int, float]:
-    """Go on for one slice of work, from `level` -1 at first; `level` -2 comes back when the tree is exhausted.
+@inner
+def _choose(tree: Tree, stack: Stack, level: int, option: int) -> None:
+    """Pass the probabilities and the room down to the next level."""
+    for node in range(tree.first_node[level + 1], tree.first_node[level + 2]):
+        stack.probability[node] = 0.0
+    for node in range(tree.first_node[level], tree.first_node[level + 1]):
+        stack.probability[tree.low[node]] += stack.probability[node] * tree.fails[option]
+        stack.probability[tree.high[node]] += stack.probability[node] * tree.works[option]
+    for resource in range(tree.use.shape[1]):
+        stack.room[level + 1, resource] = stack.room[level, resource] - tree.use[option, resource]
 
-    Looks for designs that fail less often than `cutoff * slack`, and returns the lowered `cutoff`.
+
+@compiled
+def branch(
+    tree: Tree, stack: Stack, level: int, best: float, tolerance: float, stop_at_first: bool
+) -> tuple[int, float]:
+    """Search depth first, for one slice of work, for risks more than a relative `tolerance` below `best`.
+
+    Returns the level to go on from, and the best risk so far. A design that lowers it becomes the stack's incumbent.
     """
     last, work = len(stack.end) - 1, 0
-    if level == -1:
+    cutoff = best - tolerance * abs(best)
+    if level == NOT_STARTED:
         level = 0
-        _open(tree, stack, 0, cutoff * slack)
-    while work < SLICE:
+        _open_level(tree, stack, level, cutoff)
+    while work < _WORK_IN_A_SLICE:
         slot = stack.position[level]
-        if slot == stack.end[level] or stack.bounds[slot] >= cutoff * slack:
+        if slot == stack.end[level] or stack.bounds[slot] >= cutoff:
+            if level == 0:
+                return EXHAUSTED, best
             level -= 1
-            if level < 0:
-                return -2, cutoff
             continue
         stack.position[level] += 1
         if level == last:
-            cutoff = stack.bounds[slot]
+            best = stack.bounds[slot]
+            cutoff = best - tolerance * abs(best)
             for above in range(last + 1):
-                stack.best_choice[above] = stack.children[stack.position[above] - 1]
+                stack.incumbent[above] = stack.children[stack.position[above] - 1]
+            if stop_at_first:
+                break
             continue
-        option = stack.children[slot]
-        for node in range(tree.first_node[level + 1], tree.first_node[level + 2]):
-            stack.mass[node] = 0.0
-        for node in range(tree.first_node[level], tree.first_node[level + 1]):
-            stack.mass[tree.low[node]] += stack.mass[node] * tree.fails[option]
-            stack.mass[tree.high[node]] += stack.mass[node] * (1.0 - tree.fails[option])
-        for resource in range(tree.use.shape[1]):
-            stack.room[level + 1, resource] = stack.room[level, resource] - tree.use[option, resource]
+        _choose(tree, stack, level, stack.children[slot])
         level += 1
-        _open(tree, stack, level, cutoff * slack)
-        work += (tree.start[level + 1] - tree.start[level]) * (
-            1 + (tree.first_node[level + 1] - tree.first_node[level]) // 8
-        )
-    return level, cutoff
+        _open_level(tree, stack, level, cutoff)
+        options, nodes = tree.start[level + 1] - tree.start[level], tree.first_node[level + 1] - tree.first_node[level]
+        work += options * (1 + nodes // 8)
+    return level, best
 
 
 def open_bound(stack: Stack, level: int) -> float:
-    """The least bound among the children that are still open."""
+    """The least bound among the options that are still open."""
+    if level == EXHAUSTED:
+        return np.inf
     levels = np.flatnonzero(stack.position[: level + 1] < stack.end[: level + 1])
     return float(stack.bounds[stack.position[levels]].min(initial=np.inf))

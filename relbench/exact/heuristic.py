@@ -12,18 +12,20 @@ from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import BudgetSpent, Ledger
 
+SEARCH_LEVELS = 32
 _SEED = 2**40
 """Far from the seeds of experiments, so that no run retraces the search that it is judged against."""
 
 
 def search(
-    problem: ReliabilityProblem, stopwatch: Stopwatch, evaluations: int = 300_000, share: float = 1.0
+    problem: ReliabilityProblem, stopwatch: Stopwatch, evaluations: int = 300_000, levels: int = SEARCH_LEVELS
 ) -> Solution:
-    """Search for at most `evaluations`, and at most `share` of the time that is left."""
-    ledger = _TimedLedger(evaluations, stopwatch.part(share))
-    ExchangeAnnealing().setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED).run()
-    finished = ledger.spent == evaluations
-    return Solution(ledger.best_x, ledger.best_value, -np.inf, "exchange annealing", searched_well=finished)
+    """Search for at most `evaluations`, with real variables on a grid of `levels`."""
+    ledger = _TimedLedger(evaluations, stopwatch)
+    annealing = ExchangeAnnealing(levels=levels)
+    annealing.setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED).run()
+    value = np.inf if ledger.best_x is None else float(problem.score(ledger.best_x[None]).F[0])
+    return Solution(ledger.best_x, value, -np.inf, "exchange annealing", searched_well=ledger.spent == evaluations)
 
 
 def polish(problem: ReliabilityProblem, x: Floats, stopwatch: Stopwatch) -> Solution:

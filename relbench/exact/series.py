@@ -1,4 +1,8 @@
-"""Series systems: one option for each subsystem, with the least total value within additive limits."""
+"""Series systems: one option for each subsystem, with the least total value within additive limits.
+
+This is the multiple-choice knapsack problem. The methods are tried from the quickest to the most general: dynamic
+programming on a small grid, enumeration by reduced cost, a large grid, and HiGHS. Each ends in a proof or a true bound.
+"""
 
 from dataclasses import replace
 
@@ -6,39 +10,51 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
-from relbench.exact.core import search_core
+from relbench.exact.enumeration import enumerate_designs
 from relbench.exact.grid import solve_on_grid
 from relbench.exact.milp import finish_with_highs
 from relbench.exact.prices import price_resources
 from relbench.exact.solution import Pick
 
 NOTHING_FITS = Pick(None, np.inf, np.inf, "the least use of each subsystem")
-_CORE_NODES_EACH = 2_000_000
+_CORE_NODES_EACH, _MOST_SUBSYSTEMS_COUNTED = 2_000_000, 500
+_SHARE_FOR_ENUMERATION = 0.6
 _SMALL_GRID, _LARGE_GRID = 2e7, 2e9
 """Cells times options. A small grid is the quickest method; a large one is for when enumeration drowns in ties."""
+_GRID_WORK_A_SECOND = 5e8
 
 
 def solve_series(
     owner: Ints, values: Floats, use: Floats, limits: Floats, stopwatch: Stopwatch, tolerance: float = 0.0
 ) -> Pick:
     """Options are in subsystem order. Stop early once the bound is within a relative `tolerance`."""
-    if (narrowed := affordable(owner, use, limits)) is None:
+    narrowed = affordable(owner, use, limits)
+    if narrowed is None:
         return NOTHING_FITS
-    kept, extra, room = narrowed
+    kept, extra_use, room = narrowed
     start = np.concatenate([[0], np.cumsum(np.bincount(owner[kept]))])
-    binding = np.maximum.reduceat(extra, start[:-1]).sum(axis=0) > room
-    values, extra, room = values[kept], extra[:, binding], room[binding]
-    pick = _best_of_each(owner[kept], start, values) if not binding.any() else None
-    pick = pick or solve_on_grid(start, values, extra, room, _SMALL_GRID)
-    if pick is None:
-        shares = np.ascontiguousarray(extra / room)
-        pricing = price_resources(start, values, shares, stopwatch)
-        nodes = _CORE_NODES_EACH * min(len(start), 500)
-        pick = search_core(start, values, shares, pricing, nodes, tolerance, stopwatch.part(0.6))
-        if not pick.proven and pick.bound < pick.value * (1 - tolerance):
-            on_grid = None if stopwatch.expired else solve_on_grid(start, values, extra, room, _LARGE_GRID)
-            pick = on_grid or finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
+    binding = np.maximum.reduceat(extra_use, start[:-1]).sum(axis=0) > room
+    if binding.any():
+        pick = _solve_knapsack(start, values[kept], extra_use[:, binding], room[binding], stopwatch, tolerance)
+    else:
+        pick = _best_of_each(owner[kept], start, values[kept])
     return pick if pick.choice is None else replace(pick, choice=kept[pick.choice])
+
+
+def _solve_knapsack(
+    start: Ints, values: Floats, use: Floats, room: Floats, stopwatch: Stopwatch, tolerance: float
+) -> Pick:
+    if on_grid := solve_on_grid(start, values, use, room, _SMALL_GRID):
+        return on_grid
+    shares = np.ascontiguousarray(use / room)
+    pricing = price_resources(start, values, shares, stopwatch)
+    nodes = _CORE_NODES_EACH * min(len(start), _MOST_SUBSYSTEMS_COUNTED)
+    pick = enumerate_designs(start, values, shares, pricing, nodes, tolerance, stopwatch.part(_SHARE_FOR_ENUMERATION))
+    if pick.closed_within(tolerance):
+        return pick
+    if on_grid := solve_on_grid(start, values, use, room, min(_LARGE_GRID, _GRID_WORK_A_SECOND * stopwatch.remaining)):
+        return on_grid
+    return finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
 
 
 def affordable(owner: Ints, use: Floats, limits: Floats) -> tuple[Ints, Floats, Floats] | None:
@@ -53,7 +69,8 @@ def affordable(owner: Ints, use: Floats, limits: Floats) -> tuple[Ints, Floats, 
             return None
         least = np.minimum.reduceat(use[kept], np.cumsum(counts) - counts)
         extra, room = use[kept] - least[owner[kept]], limits - least.sum(axis=0)
-        if (fits := (extra <= room).all(axis=1)).all():
+        fits = (extra <= room).all(axis=1)
+        if fits.all():
             return kept, extra, room
         kept = kept[fits]
 

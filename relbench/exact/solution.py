@@ -1,4 +1,4 @@
-"""What an exact method is asked, and what it answers."""
+"""What an exact method answers: a design, its value, and a bound that no design can beat."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -26,7 +26,10 @@ class Pick:
 
     @property
     def proven(self) -> bool:
-        return self.bound >= self.value * (1 - CLOSED)
+        return self.closed_within(0.0)
+
+    def closed_within(self, tolerance: float) -> bool:
+        return self.bound >= self.value * (1 - max(tolerance, CLOSED))
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,18 @@ class Solution:
     def status(self) -> Status:
         if self.x is None:
             return "infeasible" if self.bound == np.inf else "unknown"
-        return "optimal" if self.value - self.bound <= self.closes_within * abs(self.value) else "feasible"
+        return "optimal" if self.closed_within(0.0) else "feasible"
+
+    def closed_within(self, tolerance: float) -> bool:
+        """Whether nothing is left to do: the bound is this close to the value, or proves that nothing fits."""
+        if self.x is None:
+            return self.bound == np.inf
+        return self.value - self.bound <= max(tolerance, self.closes_within) * abs(self.value)
 
     def or_better(self, other: "Solution") -> "Solution":
         """This solution's bound, with the better of the two designs."""
         return replace(self, x=other.x, value=other.value) if other.value < self.value else self
+
+    def bounded_by(self, bound: float) -> "Solution":
+        """This solution's design, with the better of the two bounds."""
+        return replace(self, bound=max(self.bound, bound))

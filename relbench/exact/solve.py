@@ -7,6 +7,7 @@ from dataclasses import replace
 from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.exact.heuristic import search
+from relbench.exact.limits import without_the_edge
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 
@@ -31,7 +32,10 @@ def solve(
     method = importlib.import_module(module).solve if importlib.util.find_spec(module) else _search_only
     problem = problem.metered(None)
     with Stopwatch(max(0.98 * time_limit - problem.build_seconds, 0.1 * time_limit)) as stopwatch:
-        solution = _checked(problem, method(problem, stopwatch, tolerance))
+        solution = method(problem, stopwatch, tolerance)
+        if solution.x is not None and problem.score(solution.x[None]).violation[0] > 0:
+            solution = method(without_the_edge(problem), stopwatch, tolerance)
+        solution = _checked(problem, solution)
     return replace(solution, seconds=stopwatch.seconds + problem.build_seconds)
 
 
@@ -44,7 +48,7 @@ def _checked(problem: ReliabilityProblem, solution: Solution) -> Solution:
     if solution.x is None:
         return solution
     design = problem.score(solution.x[None])
-    if design.G.max() > 1e-14:
+    if design.G.max() > 0:
         raise AssertionError(f"{solution.method} returned a design that passes a limit by {design.G.max():g}")
     value = float(design.F[0])
     proven = solution.status == "optimal" and problem.integer.all()

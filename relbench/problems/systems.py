@@ -4,14 +4,15 @@ Each subsystem picks one *option*: a setting of its own variables, whose loss an
 Searches and exact methods share these tables.
 """
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import compiled
+from relbench.compiled import Stopwatch, compiled
 from relbench.problems.base import UNLIMITED, Constraint, ReliabilityProblem, Variable
 from relbench.problems.kernels import implements, mend_design, score_design
 from relbench.problems.networks import StructureSpec, compile_structure
@@ -20,6 +21,11 @@ from relbench.reliability.pareto import non_dominated
 from relbench.reliability.structure import SERIES, Structure, flatten, system_loss, workspace
 
 Made = TypeVar("Made")
+
+LOSS = 0
+"""The column of an option table that holds `-ln R`. The resources follow it."""
+SUM_ROUNDING = 1e-13
+"""How much the same amounts can differ, relatively, when they are added in another order."""
 
 
 class System(NamedTuple):
@@ -70,7 +76,7 @@ class Options:
     settings: Floats
     table: Floats
     complete: bool = True
-    """False if they are only a sample. Otherwise they match or beat every design, the `unlisted` ones aside."""
+    """False if they are only a sample. Otherwise they match or beat every design, or else a placeholder does."""
 
     def __getitem__(self, rows: Any) -> "Options":
         return replace(self, owner=self.owner[rows], settings=self.settings[rows], table=self.table[rows])
@@ -97,7 +103,8 @@ class SystemProblem(ReliabilityProblem):
 
     diagram: Diagram | None
     convex = False
-    """Whether each option's loss and cost are convex in its real variable."""
+    """Whether each option's loss and cost are both convex in its real variable, or in one monotone function of it."""
+    _listing_time: Stopwatch | None = None
 
     def _define_system(
         self,
@@ -128,12 +135,25 @@ class SystemProblem(ReliabilityProblem):
     def _real_setting(self, lower: Floats, upper: Floats, position: Floats) -> Floats:
         return lower + position * (upper - lower)
 
-    def unlisted(self) -> Options | None:
-        """If very large options were left out: for each such subsystem, a stand-in that is as good as any of them."""
+    @property
+    def objective_column(self) -> int:
+        """The column of an option table whose total is minimised."""
+        return self.minimised + 1
+
+    def listed_within(self, stopwatch: Stopwatch) -> Self:
+        """The same problem with its options listed. If time runs out they are a sample, which no run may inherit."""
+        twin = copy.copy(self)
+        twin._tables, twin._listing_time = dict(self._tables), stopwatch
+        if twin.options().complete:
+            self._tables.update(twin._tables)
+        return twin
+
+    def placeholders(self) -> Options | None:
+        """For each subsystem whose very large options are not listed, a row that is at least as good as all of them."""
         return None
 
     def widened(self) -> "SystemProblem":
-        """The same problem, with more of the `unlisted` options listed."""
+        """The same problem, with more of its very large options listed."""
         raise NotImplementedError
 
     def relaxed(self) -> "SystemProblem":

@@ -10,6 +10,8 @@ from relbench.compiled import compiled, inner
 from relbench.reliability.blocks import loss_of
 from relbench.reliability.diagram import Diagram
 
+FIRST_INNER_NODE = 2
+
 
 class Structure(NamedTuple):
     """A decision diagram, deepest level first and root last; without nodes, a series system.
@@ -27,7 +29,7 @@ SERIES = Structure(*np.empty((3, 0), dtype=np.int64))
 
 def flatten(diagram: Diagram, root: int) -> Structure:
     nodes = diagram.reachable(root)
-    number = {0: 0, 1: 1} | {node: row + 2 for row, node in enumerate(nodes)}
+    number = {0: 0, 1: 1} | {node: row + FIRST_INNER_NODE for row, node in enumerate(nodes)}
     rows = [diagram.nodes[node] for node in nodes]
     columns = [[diagram.order[level], number[low], number[high]] for level, low, high in rows]
     return Structure(*np.ascontiguousarray(np.array(columns, dtype=np.int64).T))

@@ -9,7 +9,7 @@ from relbench import load_problem
 from relbench.compiled import Stopwatch
 from relbench.exact import series
 from relbench.exact.cuts import cut_bound
-from relbench.problems.models.redundancy import options
+from relbench.problems.models.redundancy import mixtures
 from tests import oracle
 
 SEEDS = st.integers(0, 10**6)
@@ -144,7 +144,7 @@ def test_a_large_series_system_is_bounded_closely():
 def test_too_many_mixtures_give_a_design_and_a_true_bound(monkeypatch):
     keys = {"generate": {"subsystems": 3, "components": 6, "resources": 4, "tightness": 0.2}, "mixing": True}
     best = relbench.solve("generated_series", keys)
-    monkeypatch.setattr(options, "_COMPARISONS", 1)
+    monkeypatch.setattr(mixtures, "_COMPARISONS", 1)
     problem = load_problem("generated_series", keys)
     sampled = relbench.solve(problem)
     assert (best.status, problem.options().complete, sampled.status) == ("optimal", False, "feasible")
@@ -207,8 +207,7 @@ def test_identical_subsystems_are_not_all_sent_the_same_way():
     assert np.log(answer.objective) / np.log(answer.bound) < 1.011
 
 
-def test_no_proof_is_claimed_where_a_networks_reliability_is_all_but_zero():
+def test_a_network_whose_reliability_is_all_but_zero_gets_its_true_optimum():
     parts = [{"subsystem": s, "reliability": r, "cost": 1} for s, r in ((1, 1e-20), (2, 1e-18))]
     answer = relbench.solve({"parts": parts}, limits={"cost": 4}, max_units=3, structure={"paths": [[1], [2]]})
-    assert answer.status == "feasible"
-    assert answer.bound >= 3.01e-18
+    assert (answer.status, answer.objective) == ("optimal", pytest.approx(3.01e-18, rel=1e-12, abs=0))

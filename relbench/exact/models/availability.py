@@ -19,19 +19,22 @@ from relbench.problems.models.availability import AvailabilityProblem, subsystem
 from relbench.reliability.pareto import non_dominated
 
 METHOD = "dynamic programming"
-_MOST_MIXES = 300_000
+_FEW_MIXES, _MOST_MIXES = 1000, 300_000
+_SHARE_FOR_LISTING = 0.3
 _MOST_EXTENSIONS = 2_000_000
 _PRICE, _DOWN, _REDUCED = range(3)
 
 
 def solve(problem: AvailabilityProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
-    if max(math.comb(len(s.grades) + s.units - 1, s.units) for s in problem.plant) > _MOST_MIXES:
-        return search(problem, stopwatch)
-    mixes = [
-        np.array(list(itertools.combinations_with_replacement(range(len(s.grades)), s.units)), dtype=float)
-        for s in problem.plant
-    ]
-    plants = _Plants(problem, [subsystem_table(problem.packed, i, grades) for i, grades in enumerate(mixes)])
+    mixes, tables, listing = [], [], stopwatch.part(_SHARE_FOR_LISTING)
+    for index, subsystem in enumerate(problem.plant):
+        grades, units = len(subsystem.grades), subsystem.units
+        count = math.comb(grades + units - 1, units)
+        if count > _MOST_MIXES or (count > _FEW_MIXES and listing.expired):
+            return search(problem, stopwatch)
+        mixes.append(np.array(list(itertools.combinations_with_replacement(range(grades), units)), dtype=float))
+        tables.append(subsystem_table(problem.packed, index, mixes[-1]))
+    plants = _Plants(problem, tables)
     best = Solution(None, np.inf, -np.inf, METHOD)
     for width in (200, 3_000, 30_000, 300_000):
         choice, value, dropped = plants.best_within(width, best.value, stopwatch)

@@ -53,7 +53,7 @@ def solve(problem: ImprovementProblem, stopwatch: Stopwatch, tolerance: float) -
         else:
             high, multiplier, (y, loss, cost) = probe, probe, found
         probe = 10 * low if high == np.inf else high / 10 if low == 0 else (low * high) ** 0.5
-        if not 1e-300 < probe < 1e300:
+        if not 1e-300 < probe < 1e300 or (stopwatch.expired and cost <= budget):
             break
     bound = max(loss - multiplier * (budget - cost), 0.0)
     details = {"multiplier": multiplier, "iterations": iterations}

@@ -69,6 +69,8 @@ class ReliabilityRedundancyProblem(SystemProblem):
     """Choose each subsystem's count `n` and unit reliability `r` within limits on volume, cost and weight."""
 
     schema = ReliabilityRedundancySpec
+    convex = True
+    """In the hazard `h = -ln r`: the cost goes with `h^-beta`, and a parallel block of equal units wears out."""
 
     def __init__(self, spec: ReliabilityRedundancySpec) -> None:
         super().__init__(spec)
@@ -90,7 +92,6 @@ class ReliabilityRedundancyProblem(SystemProblem):
         self._define_system(
             PricedBlocks(coefficients, limited, spec.mission_time), variables, constraints, spec.structure
         )
-        self.convex = bool(-math.log(low) <= coefficients[:, 1].min() + 1)
 
     def _discrete_options(self) -> Options:
         owner, extra_units = np.divmod(np.arange(len(self.subsystems) * self.spec.max_units), self.spec.max_units)

@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch
 from relbench.errors import InputError, RowError
 from relbench.problems.base import UNLIMITED, Assessment, Constraint
 from relbench.problems.models.redundancy import kernel
 from relbench.problems.models.redundancy.blocks import Block
 from relbench.problems.models.redundancy.bounds import unit_bounds
 from relbench.problems.models.redundancy.catalogue import Catalogue
-from relbench.problems.models.redundancy.options import mixed_settings, pure_settings
+from relbench.problems.models.redundancy.mixtures import mixed_settings
+from relbench.problems.models.redundancy.options import pure_settings
 from relbench.problems.models.redundancy.schema import Part, RedundancySpec
 from relbench.problems.schema import MOST_UNITS
-from relbench.problems.systems import Options, SystemProblem
+from relbench.problems.systems import SUM_ROUNDING, Options, SystemProblem
 from relbench.reliability.lives import Exponential, Life
 from relbench.reliability.structure import system_losses
 
@@ -42,7 +44,7 @@ class RedundancyProblem(SystemProblem):
         constraints = [
             Constraint(f"limits.{name}", catalogue.limits.get(name, UNLIMITED)) for name in catalogue.resources
         ]
-        ceiling = np.array([constraint.allowed for constraint in constraints])
+        ceiling = np.array([constraint.allowed for constraint in constraints]) * (1 + SUM_ROUNDING)
         if spec.min_reliability is not None:
             target = -math.log(spec.min_reliability) if spec.min_reliability else UNLIMITED
             constraints.append(Constraint("min_reliability", target, margin=2e-16, as_written=_reliability))
@@ -55,9 +57,9 @@ class RedundancyProblem(SystemProblem):
         if spec.defuzzify and spec.defuzzify.method == "alpha_cut":
             self.notes.append(_ALPHA_CUT_NOTE)
         # Only these blocks are sure to wear out (IFR), which is what makes their loss convex in the rate.
-        self.convex = not self.packed.blocks.mixing and (
-            spec.switch.model == "per_demand" or spec.switch.reliability == 1
-        )
+        has_standby = any(subsystem.strategy != "active" for subsystem in catalogue.subsystems)
+        switch_must_last = has_standby and spec.switch.model == "once" and spec.switch.reliability < 1
+        self.convex = not (self.packed.blocks.mixing or switch_must_last)
 
     def _lay_out(self, constraints: list[Constraint], ceiling: Floats) -> None:
         self._bounds = unit_bounds(self.catalogue, ceiling)
@@ -97,10 +99,12 @@ class RedundancyProblem(SystemProblem):
         owner, settings = self._pure_settings()
         if not blocks.mixing:
             return self.tabulate(owner, settings)
-        more_owners, more_settings, complete = mixed_settings(blocks, self._bounds.room, self._largest, width)
+        more_owners, more_settings, complete = mixed_settings(
+            blocks, self._bounds.room, self._largest, width, self._listing_time or Stopwatch()
+        )
         return self.tabulate(owner, settings) + self.tabulate(more_owners, more_settings, complete)
 
-    def unlisted(self) -> Options | None:
+    def placeholders(self) -> Options | None:
         layout = self.packed.blocks.layout
         owner = np.flatnonzero((layout[:, kernel.MIXED] | self._caps_all) & (layout[:, kernel.MOST] > self._largest))
         use = (self._largest + 1) * self._bounds.least_amounts[owner]

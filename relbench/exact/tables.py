@@ -1,0 +1,71 @@
+"""One option table: the series or the network method, as the structure and the objective call for."""
+
+import functools
+from collections.abc import Callable
+
+from relbench.compiled import Stopwatch
+from relbench.exact import network
+from relbench.exact.cuts import cut_bound
+from relbench.exact.heuristic import SEARCH_LEVELS, search
+from relbench.exact.limits import generous_limits
+from relbench.exact.series import solve_series
+from relbench.exact.solution import Pick, Solution
+from relbench.problems.systems import LOSS, Options, SystemProblem
+
+_SHARE_FOR_BRANCHING = 0.85
+"""The rest of the time is for the bound from cuts, should branch and bound not finish."""
+_SHARE_FOR_SEARCH = 0.5
+_EVALUATIONS_FOR_A_PAIR, _MOST_NODE_VISITS, _VISITS_FOR_A_MOVE = 4000, 2e9, 20
+_LARGE_NETWORK = 10
+
+
+def best_pick(
+    problem: SystemProblem,
+    options: Options,
+    stopwatch: Stopwatch,
+    tolerance: float,
+    known_loss: Callable[[], float] | None = None,
+) -> Pick:
+    """The best choice from `options`, which may be a relaxation of the problem's own."""
+    limits, objective = generous_limits(problem), problem.objective_column
+    if problem.diagram is None:
+        values = options.table[:, objective].copy()
+        return solve_series(options.owner, values, options.table, limits, stopwatch, tolerance)
+    if objective == LOSS:
+        return network.most_reliable(problem.diagram, options, limits[1:], stopwatch, tolerance, known_loss)
+    return network.cheapest(problem.diagram, options, limits, objective - 1, stopwatch, tolerance)
+
+
+def solve_table(
+    problem: SystemProblem, options: Options, stopwatch: Stopwatch, tolerance: float, levels: int = SEARCH_LEVELS
+) -> Solution:
+    """A network's proof may be slow. Then a search supplies a design to prune with, and to fall back on.
+
+    `levels` is the size of that search's grid for real variables.
+    """
+    if problem.diagram is None:
+        return _as_solution(problem, options, best_pick(problem, options, stopwatch, tolerance))
+
+    @functools.cache
+    def searched() -> Solution:
+        wanted = _EVALUATIONS_FOR_A_PAIR * len(problem.subsystems) ** 2
+        affordable = int(_MOST_NODE_VISITS / (_VISITS_FOR_A_MOVE + len(problem.structure.low)))
+        return search(problem, stopwatch.part(_SHARE_FOR_SEARCH), min(wanted, affordable), levels)
+
+    if problem.objective_column == LOSS:
+        pick = best_pick(problem, options, stopwatch.part(_SHARE_FOR_BRANCHING), tolerance, lambda: searched().value)
+    else:
+        if len(problem.subsystems) > _LARGE_NETWORK:
+            searched()
+        pick = best_pick(problem, options, stopwatch, tolerance)
+    solution = _as_solution(problem, options, pick)
+    if searched.cache_info().currsize:
+        solution = solution.or_better(searched())
+    if problem.objective_column == LOSS and not solution.closed_within(tolerance) and not stopwatch.expired:
+        solution = solution.bounded_by(cut_bound(problem.diagram, options, generous_limits(problem)[1:], stopwatch))
+    return solution
+
+
+def _as_solution(problem: SystemProblem, options: Options, pick: Pick) -> Solution:
+    x = None if pick.choice is None else problem.assemble(options.settings[pick.choice])
+    return Solution(x, pick.value, pick.bound, pick.method)
