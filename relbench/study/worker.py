@@ -1,7 +1,6 @@
 """A process that runs jobs for its parent, so that one that hangs or crashes takes nothing else with it.
 
-Being a fresh interpreter, it works under any multiprocessing start method,
-from a notebook, and inside a Dask worker.
+Being a fresh interpreter, it works under any multiprocessing start method, from a notebook, and inside a Dask worker.
 """
 
 import contextlib
@@ -21,7 +20,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from numba.core import event
+from relbench.compiled import watching_compilation
 
 _RESULT = b"R"
 """Starts each answer. If time runs out, faulthandler's report, which starts with `Timeout`, comes instead."""
@@ -104,26 +103,22 @@ class Worker:
             process.wait()
 
 
-class _Alarm(event.Listener):
+class _Alarm:
     """Ends the process when a job has had its time, compilation aside. faulthandler's timer needs no GIL."""
 
     def __init__(self, answers: BinaryIO) -> None:
-        self._answers, self._left, self._since, self._depth = answers, 0.0, 0.0, 0
+        self._answers, self._left, self._since = answers, 0.0, 0.0
 
     def set(self, seconds: float) -> None:
         self._left, self._since = seconds, time.monotonic()
         faulthandler.dump_traceback_later(max(seconds, 1e-3), exit=True, file=self._answers)
 
-    def on_start(self, _: Any) -> None:
-        if self._depth == 0:
-            faulthandler.cancel_dump_traceback_later()
-            self._left -= time.monotonic() - self._since
-        self._depth += 1
+    def pause(self) -> None:
+        faulthandler.cancel_dump_traceback_later()
+        self._left -= time.monotonic() - self._since
 
-    def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self.set(self._left)
+    def resume(self) -> None:
+        self.set(self._left)
 
 
 class _Line(NamedTuple):
@@ -165,7 +160,7 @@ def serve() -> None:
         while True:
             job = pickle.loads(pending.get(timeout=_IDLE_SECONDS))
             alarm.set(job.seconds)
-            with event.install_listener("numba:compiler_lock", alarm):
+            with watching_compilation(alarm.pause, alarm.resume):
                 result = _attempt(job)
             sys.stdout.flush()
             _line.send(_RESULT, result)

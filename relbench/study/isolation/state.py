@@ -7,10 +7,9 @@ from collections.abc import Collection, Mapping
 from types import FunctionType, MappingProxyType, ModuleType, SimpleNamespace
 from typing import Any
 
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
 _CACHED_FUNCTION = type(functools.cache(print))
-_CONSTANT_KINDS = (ModuleType, type, FunctionType, Dispatcher)
 
 
 def state_of(objects: Any, own_modules: Collection[str] = ()) -> bytes | None:
@@ -49,7 +48,7 @@ class _StatePickler(pickle.Pickler):
             return [id(thing), thing.__defaults__, thing.__kwdefaults__, vars(thing), enclosed]
         if isinstance(thing, FunctionType):
             return [id(thing), getattr(thing, "__wrapped__", None)]
-        if isinstance(thing, _CONSTANT_KINDS):
+        if isinstance(thing, ModuleType | type) or is_jitted(thing):
             return [id(thing)]
         if isinstance(thing, _CACHED_FUNCTION):
             return [thing.cache_info().misses, thing.__wrapped__]
