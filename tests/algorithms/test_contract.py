@@ -79,7 +79,7 @@ def test_pymoo_callbacks_terminations_history_and_display_work(algorithm, capsys
     assert isinstance(built, Algorithm)
     assert [generation for generation, *_ in seen] == [1, 2, 3, 4] == [step.n_gen for step in result.history]
     assert (seen[-1][3] == result.X).all()
-    assert problem.evaluate(result.X)[0] == result.F
+    assert problem.evaluate(result.X)[0] == pytest.approx(result.F, rel=1e-12)
     assert "n_eval" in capsys.readouterr().out
 
 
@@ -115,3 +115,10 @@ def test_the_papers_searches_beat_uniform_sampling(algorithm):
         run_search(content, recipe(algorithm), 20_000, 0).value
         < run_search(content, recipe("uniform"), 20_000, 0).value
     )
+
+
+def test_recommended_keeps_the_digits_of_a_networks_tiny_reliability():
+    parts = [{"subsystem": s, "reliability": r, "cost": 1} for s, r in ((1, 1e-14), (2, 1e-12))]
+    problem = relbench.load_problem({"parts": parts}, limits={"cost": 4}, max_units=3, structure={"paths": [[1], [2]]})
+    run = run_search(problem.content, recipe("recommended"), 2000, 0)
+    assert np.exp(-run.value) == pytest.approx(3.01e-12, rel=1e-9, abs=0)

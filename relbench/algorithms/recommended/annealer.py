@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from relbench.algorithms.recommended.landscape import Landscape
 from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled, inner
-from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.reliability.blocks import loss_of
 
 _MOST_CHANGED = 6
 _RESUM_EVERY = 4096
+_LARGEST_RESOLVED = 0.9999
+"""Above this, `1 - R` has lost the digits of `R`, which is then summed by itself."""
 
 
 class Moves(NamedTuple):
@@ -55,7 +57,14 @@ def _network_loss(land: Landscape, choice: Ints, work: Floats) -> float:
         high = work[structure.high[row]]
         work[row + 2] = high + land.fails[choice[structure.subsystem[row]]] * (work[structure.low[row]] - high)
     unreliability = work[len(structure.subsystem) + 1]
-    return -math.log1p(-unreliability) if unreliability < 1.0 else CERTAIN_FAILURE
+    if unreliability < _LARGEST_RESOLVED:
+        return -math.log1p(-unreliability)
+    work[0], work[1] = 0.0, 1.0
+    for row in range(len(structure.subsystem)):
+        option = choice[structure.subsystem[row]]
+        if_failed, if_working = work[structure.low[row]], work[structure.high[row]]
+        work[row + 2] = land.fails[option] * if_failed + math.exp(-land.table[option, 0]) * if_working
+    return loss_of(unreliability, work[len(structure.subsystem) + 1])
 
 
 @inner
