@@ -25,7 +25,9 @@ class NetworkCase(NamedTuple):
 
 def network_cases(folder: Path, min_units: int) -> Iterator[NetworkCase]:
     """The cases of Feng, Chen, Che and Chu (2025): instances.json, structures.json and best_known.csv."""
-    instances, structures = (json.loads((folder / f"{name}.json").read_text()) for name in ("instances", "structures"))
+    instances, structures = (
+        json.loads((folder / f"{name}.json").read_text(encoding="utf-8")) for name in ("instances", "structures")
+    )
     with (folder / "best_known.csv").open(newline="") as file:
         for row in csv.DictReader(file):
             instance = instances[row["instance"]]
@@ -61,7 +63,7 @@ def _peak_bytes(process: psutil.Process) -> int:
     """Linux keeps the true peak. Elsewhere it is sampled."""
     status = Path(f"/proc/{process.pid}/status")
     peaks = (
-        [line.split()[1] for line in status.read_text().splitlines() if line.startswith("VmHWM")]
+        [line.split()[1] for line in status.read_text(encoding="utf-8").splitlines() if line.startswith("VmHWM")]
         if status.exists()
         else []
     )

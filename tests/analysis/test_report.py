@@ -184,7 +184,7 @@ def test_a_runs_table_alone_can_be_reported_and_is_left_as_it_is(tmp_path):
     assert "a is better than b" in relbench.report(tmp_path, sense="min").verdict[0]
     assert "b is better than a" in relbench.report(tmp_path, sense="max").verdict[0]
     assert read_rows(tmp_path / "summary.csv")[1]["best"] == "58.0"
-    assert (tmp_path / "runs.csv").read_text() == text
+    assert (tmp_path / "runs.csv").read_text(encoding="utf-8") == text
 
 
 def test_the_audit_agrees_with_the_independent_recomputation():
@@ -218,7 +218,7 @@ def test_a_users_claims_are_judged_by_their_printed_digits(tmp_path):
     assert findings["feasible"].tolist() == [True, True, True, False, True]
     assert findings["attainable"].tolist() == [True, True, False, False, True]
     assert findings["finding"][4] == "the value reproduces; a better design exists"
-    path.write_text(path.read_text().replace("C:4x3", "C:4x9"))
+    path.write_text(path.read_text(encoding="utf-8").replace("C:4x3", "C:4x9"))
     with pytest.raises(InputError, match="row 2, column 'printed_design': subsystem 14: unknown component '9'"):
         relbench.audit(path)
 

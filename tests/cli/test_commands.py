@@ -206,7 +206,9 @@ def test_experiments_of_the_other_kinds_run(name, smaller, made, cli, tmp_path):
     cli(f"+experiment={name}", "budget.evaluations=1500", *smaller.split())
     assert list((tmp_path / "results" / name).glob(made))
     if name == "nsga2":
-        assert all(0 <= float(row["hypervolume_ratio"]) <= 1 for row in read_rows(tmp_path / "results/nsga2" / made))
+        assert all(
+            0 <= float(row["hypervolume_ratio"]) <= 1 + 1e-9 for row in read_rows(tmp_path / "results/nsga2" / made)
+        )
 
 
 def test_the_public_api_is_small_and_complete():

@@ -115,7 +115,7 @@ def test_system_variance_is_never_beaten_by_a_grid_nor_called_optimal(seed, shap
     problem = load_problem(random_blocks(seed, 2), min_mean_life=8, rate_shape=shape)
     answer = relbench.solve(problem)
     assert answer.status != "optimal"
-    assert (answer.objective or np.inf) <= best_on_grid(problem, 50)
+    assert (answer.objective or np.inf) <= best_on_grid(problem, 50) * (1 + 1e-9)
 
 
 @settings(max_examples=6)

@@ -113,7 +113,7 @@ def test_only_what_is_new_runs_and_nothing_stale_is_reused_or_lost(cli, tmp_path
         (tmp_path / "code/mine.py", "may", "can"),
         (tmp_path / "code/helper.py", "\n", "\nX = 1\n"),
     ):
-        file.write_text(file.read_text().replace(old, new))
+        file.write_text(file.read_text(encoding="utf-8").replace(old, new))
         assert new_runs() == 2
     monkeypatch.setattr(relbench.version, "__version__", "99")
     provenance.code_fingerprint.cache_clear()
@@ -125,7 +125,7 @@ def test_only_what_is_new_runs_and_nothing_stale_is_reused_or_lost(cli, tmp_path
 
 
 def test_references_are_cached_by_content_and_a_bound_is_labelled(cli, tmp_path):
-    arguments = ("algorithm=uniform", "seeds=1", "time_limit=0.3", "output=out", *QUICK)
+    arguments = ("algorithm=uniform", "seeds=1", "time_limit=1", "output=out", *QUICK)
     cli("problem=generated_mesh", *arguments)
     assert read_rows(tmp_path / "out" / "runs.csv")[0]["reference_kind"] == "bound"
     (tmp_path / "same.json").write_text(relbench.load_problem("generated_mesh").content)

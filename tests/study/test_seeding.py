@@ -60,7 +60,7 @@ def test_the_warnings_reach_the_terminal_and_every_report_and_are_checked_once(c
         assert [text in terminal for text in (IDENTICAL, UNREPEATABLE)] == [
             text in page for text in (IDENTICAL, UNREPEATABLE)
         ]
-        started = len((tmp_path / "started.log").read_text().splitlines())
+        started = len((tmp_path / "started.log").read_text(encoding="utf-8").splitlines())
         return IDENTICAL in terminal, UNREPEATABLE in terminal, started
 
     assert warned(*command, "seeds=1") == (False, True, 3 * (1 + 1))

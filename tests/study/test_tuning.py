@@ -75,7 +75,7 @@ def test_tpe_ranks_by_the_mean_so_far_whatever_value_the_journal_holds(cli, tmp_
     cli(*STUDY, "trials=11", "workers=1", "output=out")
     before = read_rows(tmp_path / "out" / "trials.csv")
     journal = tmp_path / "out" / "study.log"
-    records, last_runs = [json.loads(line) for line in journal.read_text().splitlines()], {}
+    records, last_runs = [json.loads(line) for line in journal.read_text(encoding="utf-8").splitlines()], {}
     for record in records:  # As `Study.tell` leaves a pruned trial.
         if "intermediate_value" in record:
             last_runs[record["trial_id"]] = record["intermediate_value"]
@@ -136,7 +136,7 @@ def test_failing_trials_do_not_end_the_study_of_a_plug_in(cli, plugin, tmp_path)
     assert {(row["state"], int(row["size"]) < 30) for row in trials} == {("complete", False), ("fail", True)}
     assert "Tuning did not help" in result.out
     assert {row["role"] for row in read_rows(tmp_path / "out" / "holdout.csv")} == {"training", "held_out"}
-    assert "../code/mine.py:Sampler" in (tmp_path / "out" / "best.yaml").read_text()
+    assert "../code/mine.py:Sampler" in (tmp_path / "out" / "best.yaml").read_text(encoding="utf-8")
     assert make_recipe(str(tmp_path / "out" / "best.yaml"), {}).build().batch == 50
 
 
