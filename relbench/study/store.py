@@ -148,6 +148,11 @@ class Store:
         row = self._execute(query, (code, problem)).fetchone()
         return Reference(*row) if row else None
 
+    def codes(self) -> list[str]:
+        """The fingerprints of the code that has written here, the latest first."""
+        rows = self._execute("SELECT code FROM reference_values GROUP BY code ORDER BY max(rowid) DESC")
+        return [code for (code,) in rows]
+
     def add_problem(self, problem: str, content: str) -> None:
         self._write("INSERT OR IGNORE INTO problems VALUES (?,?)", (problem, content))
 

@@ -129,8 +129,7 @@ class Tuner:
         own, stored = self._study_name(code_fingerprint()), optuna.get_all_study_names(self._storage)
         if own in stored:
             return own
-        codes = self._runner.store._execute("SELECT code FROM reference_values GROUP BY code ORDER BY max(rowid) DESC")
-        names = [self._study_name(code) for (code,) in codes]
+        names = [self._study_name(code) for code in self._runner.store.codes()]
         return next((name for name in names if name in stored and self._scores_still_hold(name)), own)
 
     def _study_name(self, code: str) -> str:

@@ -31,6 +31,10 @@ def _audit(
 KEYS_OF = _audit
 
 
+def _figure(objective: float | None, unreliability: float | None) -> str:
+    return formats.number(objective, 7) if unreliability is None else formats.reliability(objective, unreliability)
+
+
 def run(arguments: dict[str, Any], call: Call) -> int:
     with call.context() as context:
         findings, path = _audit(**arguments, context=context)
@@ -39,7 +43,9 @@ def run(arguments: dict[str, Any], call: Call) -> int:
             row.paper or row.problem,
             row.table,
             row.finding,
-            *(formats.number(v, 7) for v in (row.printed_objective, row.recomputed, row.best)),
+            formats.number(row.printed_objective, 7),
+            _figure(row.recomputed, row.recomputed_unreliability),
+            _figure(row.best, row.best_unreliability),
         ]
         for row in findings.itertuples()
     ]
