@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import psutil
 
-from relbench.analysis.formats import TextTable
+from relbench.pages.formats import TextTable
 
 
 class NetworkCase(NamedTuple):

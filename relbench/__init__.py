@@ -10,15 +10,15 @@ from relbench.errors import InputError
 from relbench.version import __version__
 
 if TYPE_CHECKING:
-    from relbench.analysis.answer import Answer
-    from relbench.analysis.report import Report
     from relbench.api.auditing import audit
     from relbench.api.engineering import front, solve
     from relbench.api.experiments import report, run_experiment
     from relbench.api.tuning import tune
+    from relbench.comparison.report import Report
+    from relbench.design.answer import Answer
+    from relbench.models.loading import load_problem
+    from relbench.models.tradeoff import TradeOffProblem
     from relbench.problems.base import ReliabilityProblem
-    from relbench.problems.loading import load_problem
-    from relbench.problems.tradeoff import TradeOffProblem
 
 __all__ = [
     "Answer",
@@ -37,13 +37,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Answer": "analysis.answer",
+    "Answer": "design.answer",
     "ReliabilityProblem": "problems.base",
-    "Report": "analysis.report",
-    "TradeOffProblem": "problems.tradeoff",
+    "Report": "comparison.report",
+    "TradeOffProblem": "models.tradeoff",
     "audit": "api.auditing",
     "front": "api.engineering",
-    "load_problem": "problems.loading",
+    "load_problem": "models.loading",
     "report": "api.experiments",
     "run_experiment": "api.experiments",
     "solve": "api.engineering",

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from relbench.analysis.audit import audit_claims
 from relbench.api.arguments import Context, Folder, Seconds, checked
+from relbench.comparison.audit import audit_claims
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.shipped import CONF
 

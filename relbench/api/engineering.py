@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from relbench.analysis.answer import Answer
+from relbench.design.answer import Answer
+from relbench.design.diagnosis import diagnose
+from relbench.design.questions import trace_front
 from relbench.errors import InputError
 from relbench.exact import solve as exact
-from relbench.exact.diagnosis import diagnose
-from relbench.exact.questions import trace_front
-from relbench.problems.loading import load_problem
-from relbench.problems.tradeoff import TradeOffProblem
+from relbench.models.loading import load_problem
+from relbench.models.tradeoff import TradeOffProblem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ def front(
     **keys: Any,
 ) -> "pd.DataFrame":
     """The most reliable design for each amount of `resource`, up to its limit and within the other limits."""
-    from relbench.analysis.fronts import front_frame
+    from relbench.comparison.fronts import front_frame
 
     loaded = load_problem(problem, overrides, **keys)
     traced = trace_front(TradeOffProblem(loaded, resource), time_limit)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from relbench.analysis.results import Results, read_results
 from relbench.api.arguments import (
     Alpha,
     Context,
@@ -20,6 +19,7 @@ from relbench.api.arguments import (
     output_folder,
 )
 from relbench.api.shells import command_line
+from relbench.comparison.results import Results, read_results
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import file_name, superseding, write_json
@@ -31,7 +31,7 @@ from relbench.study.runner import Runner
 from relbench.study.store import FILE_NAME, open_store
 
 if TYPE_CHECKING:
-    from relbench.analysis.report import Report
+    from relbench.comparison.report import Report
 else:
     Report = Any  # Its module loads pandas and matplotlib, which can wait until the runs are done.
 
@@ -97,7 +97,7 @@ def report(
 
     Without a store, the tables are compared by themselves, and `sense` says which way their objective is better.
     """
-    from relbench.analysis.rivals import add_rivals
+    from relbench.comparison.rivals import add_rivals
 
     folder, tables = Path(output), [Path(rival) for rival in rivals]
     with contextlib.ExitStack() as stack:
@@ -130,7 +130,7 @@ def running(folder: Path, workers: int | None, scheduler: str | None, context: C
 
 
 def finish(results: Results, folder: Path, alpha: float, figures: bool) -> Report:
-    from relbench.analysis.report import write_report
+    from relbench.comparison.report import write_report
 
     with superseding(folder, "report"):
         return write_report(results, folder, alpha, figures)
@@ -147,8 +147,8 @@ def about(name: str, config: Settings, folder: Path, context: Context) -> Settin
 
 
 def _explain_each(cases: Sequence[Case], folder: Path, time_limit: float, context: Context) -> None:
-    from relbench.analysis.explanation import write_explanation
     from relbench.api.engineering import solve
+    from relbench.design.page import write_explanation
 
     context.progress.begin("Solutions", len(cases))
     with superseding(folder, "solutions"):

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from relbench.analysis.results import read_results
 from relbench.api.arguments import (
     Alpha,
     Context,
@@ -20,6 +19,7 @@ from relbench.api.arguments import (
     output_folder,
 )
 from relbench.api.experiments import DEFAULT_ALPHA, Report, about, finish, running
+from relbench.comparison.results import read_results
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import to_yaml, write_text

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from relbench.analysis.formats import TextTable
+from relbench.pages.formats import TextTable
 from relbench.study.progress import Progress
 
 _MOST_ROWS = 40

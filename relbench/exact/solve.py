@@ -28,7 +28,7 @@ def solve(
         tolerance = LARGE_SYSTEM_TOLERANCE if len(problem.subsystems) > LARGE_SYSTEM else 0.0
     elif not (isinstance(tolerance, int | float) and 0 <= tolerance < 1):
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}.")
-    module = f"relbench.exact.models.{problem.spec.model}"
+    module = f"relbench.models.{problem.spec.model}.exact"
     method = importlib.import_module(module).solve if importlib.util.find_spec(module) else _search_only
     problem = problem.metered(None)
     with Stopwatch(max(0.98 * time_limit - problem.build_seconds, 0.1 * time_limit)) as stopwatch:

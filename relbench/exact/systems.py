@@ -6,7 +6,7 @@ import numpy as np
 
 from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import search
-from relbench.exact.reals import GridSizes, relaxation, solve_with_reals
+from relbench.exact.reals.solve import GridSizes, relaxation, solve_with_reals
 from relbench.exact.solution import Solution
 from relbench.exact.tables import best_pick, solve_table
 from relbench.problems.systems import Options, SystemProblem

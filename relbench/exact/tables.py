@@ -4,11 +4,11 @@ import functools
 from collections.abc import Callable
 
 from relbench.compiled import Stopwatch
-from relbench.exact import network
-from relbench.exact.cuts import cut_bound
 from relbench.exact.heuristic import SEARCH_LEVELS, search
 from relbench.exact.limits import generous_limits
-from relbench.exact.series import solve_series
+from relbench.exact.networks import solve as network
+from relbench.exact.networks.cuts import cut_bound
+from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
 

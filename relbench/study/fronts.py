@@ -9,8 +9,8 @@ from pymoo.indicators.hv import HV
 from relbench.algorithms.stock import integer_operators
 from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
+from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.designs import Ledger
-from relbench.problems.tradeoff import TradeOffProblem
 from relbench.study.jobs import cached_problem
 
 _CORNER = 1.1

@@ -12,9 +12,9 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
 from relbench.exact.solve import solve
+from relbench.models.loading import from_content
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
-from relbench.problems.loading import from_content
 from relbench.study.isolation import isolated
 from relbench.study.recipes import Recipe
 from relbench.study.worker import answer_in_advance

@@ -11,8 +11,8 @@ from pydantic import Field, ValidationError, model_validator
 
 from relbench.errors import InputError, UnknownKeyError
 from relbench.files import shipped
+from relbench.models.loading import find_problem, load_problem, problem_keys
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.loading import find_problem, load_problem, problem_keys
 from relbench.problems.overrides import flatten, plain
 from relbench.study.factors import Factor, combinations, labelled, read_factors
 from relbench.study.recipes import Recipe, algorithm_name, make_recipe

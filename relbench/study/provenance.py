@@ -9,7 +9,7 @@ from pathlib import Path
 import relbench.version
 
 _PACKAGE = Path(__file__).parents[1]
-_DECIDES_RESULTS = ("reliability", "problems", "algorithms", "exact", "study/jobs.py", "study/isolation")
+_DECIDES_RESULTS = ("reliability", "problems", "algorithms", "exact", "models", "study/jobs.py", "study/isolation")
 _NUMERICAL = ("numpy", "scipy", "numba", "pymoo")
 
 

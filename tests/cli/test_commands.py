@@ -9,7 +9,7 @@ import relbench
 from relbench.cli import tasks
 from relbench.cli.translation import setting_keys
 from relbench.files import shipped
-from relbench.problems.models import model_names
+from relbench.models import model_names
 from relbench.study.runner import Runner
 from tests.support import read_json, read_rows
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from relbench.compiled import Stopwatch
-from relbench.exact.milp import finish_with_highs
-from relbench.exact.prices import price_resources
+from relbench.exact.series.milp import finish_with_highs
+from relbench.exact.series.prices import price_resources
 from relbench.exact.solution import Pick
 
 

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from relbench.analysis import formats
 from relbench.api.arguments import Context, Folder, Seconds, checked, output_folder
 from relbench.api.auditing import audit
 from relbench.cli import terminal
@@ -11,6 +10,7 @@ from relbench.cli.calls import Call
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import write_frame
+from relbench.pages import formats
 
 
 @checked

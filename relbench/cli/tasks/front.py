@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from relbench.analysis.fronts import write_hypervolumes
 from relbench.api import engineering
 from relbench.api.arguments import Context, Count, Folder, Problems, Seconds, Settings, Workers, checked, output_folder
 from relbench.api.experiments import running
 from relbench.cli import terminal
 from relbench.cli.calls import Call, require
+from relbench.comparison.fronts import write_hypervolumes
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding

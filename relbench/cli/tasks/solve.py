@@ -6,15 +6,15 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from relbench.analysis.formats import TextTable
 from relbench.api import engineering
 from relbench.api.arguments import Context, Folder, Seconds, Settings, checked, output_folder
 from relbench.cli import terminal
 from relbench.cli.calls import Call, only_one
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding, write_json
-from relbench.problems.loading import find_problem, load_problem
-from relbench.problems.tradeoff import TradeOffProblem
+from relbench.models.loading import find_problem, load_problem
+from relbench.models.tradeoff import TradeOffProblem
+from relbench.pages.formats import TextTable
 from relbench.study.locking import locked
 
 _IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}
@@ -55,7 +55,7 @@ def _solve(
 
 
 def _explain(answer: engineering.Answer, name: str, folder: Path, front: Any) -> None:
-    from relbench.analysis.explanation import write_explanation
+    from relbench.design.page import write_explanation
 
     for section in write_explanation(answer, name, folder, front):
         for item in section.items:

@@ -1,1 +1,0 @@
-"""From stored runs and solutions to statistics, tables, figures and pages."""

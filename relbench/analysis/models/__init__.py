@@ -1,1 +1,0 @@
-"""What the page of a solution adds for each model: one module each, with `explain(answer, exhibits)`."""

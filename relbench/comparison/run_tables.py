@@ -1,0 +1,128 @@
+"""Reading a table of runs that was made elsewhere."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from relbench.comparison.nines import NEAR_ONE
+from relbench.comparison.results import UNRELIABILITY_COLUMNS
+from relbench.errors import InputError
+from relbench.files.documents import scalar
+from relbench.files.numerals import parse_number
+from relbench.files.tables import column_key, read_table
+from relbench.study.factors import RUN_COLUMNS, level_text
+
+_TRUE, _FALSE = ("true", "yes", "1", "y"), ("false", "no", "0", "n")
+_DIGITS_OF_ANY_FLOAT = 350
+_NO_VALUE = ("", "nan", "na", "n/a", "-", "inf", "infeasible")
+
+
+@dataclass(frozen=True)
+class RunRow:
+    """`objective` keeps the digits that were written, and is None for an infeasible run."""
+
+    index: int
+    problem: str
+    problem_levels: dict[str, Any]
+    algorithm: str
+    algorithm_levels: dict[str, Any]
+    seed: int | None
+    objective: Decimal | None
+    evaluations: float
+    seconds: float
+    reference: Decimal | None
+    reference_kind: str
+
+
+class RunTable:
+    """Laid out as runs.csv. If the problem factors are not known, they are the columns between algorithm and seed."""
+
+    def __init__(self, path: Path, problem_factors: Sequence[str] | None) -> None:
+        self._table = table = read_table(path, "algorithm")
+        columns = {name: table.required_column(name) for name in ("problem", "algorithm", "objective")}
+        known = (*RUN_COLUMNS, *UNRELIABILITY_COLUMNS)
+        columns |= {name: column for name in known if (column := table.column(name)) is not None}
+        names = {table.text(row, columns["algorithm"]) for row in range(len(table.rows))} | {"algorithm"}
+        others = {header: i for i, header in enumerate(table.headers) if header and i not in columns.values()}
+        self._own = [header for header in others if header.startswith(tuple(f"{name}." for name in names))]
+        if problem_factors is None:
+            between = range(columns["algorithm"], columns.get("seed", 0))
+            problem_factors = [header for header, i in others.items() if i in between and header not in self._own]
+        self._factors = list(problem_factors)
+        self._columns = columns | {name: table.required_column(name) for name in (*self._factors, *self._own)}
+        self.where, self.notes = table.where, table.notes + table.unused(self._columns, RUN_COLUMNS)
+        table.learn_decimal_mark([columns[name] for name in ("objective", "seconds", "reference") if name in columns])
+        for name in ("objective", "seconds"):
+            if name in columns:
+                table.refuse_merged_rows(columns[name])
+        self._spellings: dict[tuple[str, str], str] = {}
+        self.rows = [self._row(index) for index in range(len(table.rows))]
+
+    def error(self, row: RunRow | int, column: str, reason: str) -> InputError:
+        return self._table.error(row if isinstance(row, int) else row.index, self._columns[column], reason)
+
+    def _row(self, index: int) -> RunRow:
+        objective, seed = self._in_full(index, "objective", "unreliability"), self._number(index, "seed")
+        if (feasible := self._text(index, "feasible").casefold()) not in ("", *_TRUE, *_FALSE):
+            raise self.error(index, "feasible", f"expected true or false, not '{feasible}'")
+        if feasible in _TRUE and objective is None:
+            raise self.error(index, "objective", "a feasible run needs an objective")
+        if seed is not None and seed != seed.to_integral_value():
+            raise self.error(index, "seed", f"expected a whole number, not {seed}")
+        spent, took = (self._number(index, name) for name in ("evaluations", "seconds"))
+        return RunRow(
+            index=index,
+            problem=self._name(index, "problem"),
+            problem_levels={name: self._text(index, name) for name in self._factors},
+            algorithm=self._name(index, "algorithm"),
+            algorithm_levels={name: level for name in self._own if (level := self._text(index, name))},
+            seed=None if seed is None else int(seed),
+            objective=None if feasible in _FALSE else objective,
+            evaluations=np.nan if spent is None else float(spent),
+            seconds=np.nan if took is None else float(took),
+            reference=self._in_full(index, "reference", "reference_unreliability"),
+            reference_kind=self._text(index, "reference_kind"),
+        )
+
+    def _in_full(self, index: int, column: str, complement_column: str) -> Decimal | None:
+        """A reliability near 1 takes its digits from `1 - R`, if the table has that too."""
+        number = self._number(index, column)
+        if number is None or abs(1 - number) > NEAR_ONE:
+            return number
+        complement = self._number(index, complement_column)
+        if complement is None or not 0 <= complement <= 2 * NEAR_ONE:
+            return number
+        with localcontext(prec=_DIGITS_OF_ANY_FLOAT):
+            return 1 - complement
+
+    def _text(self, index: int, column: str) -> str:
+        return self._table.text(index, self._columns[column]) if column in self._columns else ""
+
+    def _name(self, index: int, column: str) -> str:
+        if not (name := self._text(index, column)):
+            raise self.error(index, column, "a name is required")
+        key = column, unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (first := self._spellings.setdefault(key, name)) != name:
+            raise self.error(index, column, f"'{name}' is spelt '{first}' further up")
+        return name
+
+    def _number(self, index: int, column: str) -> Decimal | None:
+        if self._text(index, column).casefold() in _NO_VALUE:
+            return None
+        return self._table.number(index, self._columns[column])
+
+
+def level_key(level: Any) -> Any:
+    """A factor's level, however a spreadsheet has spelt it."""
+    value = scalar(level_text(level))
+    if not isinstance(value, str):
+        return value
+    try:
+        return float(parse_number(value, None))
+    except ValueError:
+        return column_key(value)

@@ -1,0 +1,153 @@
+"""Rank tests with permutation p-values, which hold for samples that are tiny, tied, identical or infeasible.
+
+A two-sided p-value is twice the smaller tail, as in `scipy.stats.permutation_test`.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import stats
+
+from relbench.arrays import Floats, Ints
+from relbench.comparison.rank_sums import Stratum, upper_tail
+from relbench.comparison.shuffles import counted_column_squares, shuffled_p_value
+from relbench.comparison.sums import Distribution, log_comb, tail_of_sum
+
+_ROUNDING_NOISE = 1e-9
+_LEAST_P_VALUE = 1e-300
+_FINEST_WEIGHTS = 2**30
+_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM = 200, 20
+
+
+def tie_levels(values: Floats) -> Floats:
+    """Number the distinct values from 0 upward. Those within rounding noise share a number, and infinity is last."""
+    distinct, position = np.unique(values, return_inverse=True)
+    levels, anchor = np.zeros(len(distinct)), distinct[0]
+    for i in range(1, len(distinct)):
+        apart = distinct[i] > anchor + _ROUNDING_NOISE * abs(anchor)
+        levels[i], anchor = levels[i - 1] + apart, distinct[i] if apart else anchor
+    return levels[position]
+
+
+def mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
+    """The two-sided p-value, and A12: the chance that a draw from `a` is the lower, ties counting half."""
+    return stratified([(a, b)])
+
+
+def stratified(pairs: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
+    """`mann_whitney` over several problems at once, comparing runs only within a problem (van Elteren 1960)."""
+    # The test divides each problem's ranks by its runs plus one. A common multiple keeps the scores whole.
+    multiple = min(math.lcm(*(len(a) + len(b) + 1 for a, b in pairs)), _FINEST_WEIGHTS)
+    strata, observed, a12 = [], 0, []
+    for a, b in pairs:
+        runs = len(a) + len(b)
+        _, tie, sizes = np.unique(np.concatenate([a, b]), return_inverse=True, return_counts=True)
+        centred = _doubled_ranks(sizes) - (runs + 1)
+        excess = int(centred[tie[: len(a)]].sum())
+        a12.append((len(a) * len(b) - excess) / (2 * len(a) * len(b)))
+        if len(sizes) > 1:
+            weight = round(multiple / (runs + 1))
+            stratum = Stratum(weight * centred, sizes, min(len(a), len(b)))
+            strata.append(stratum if len(a) <= len(b) else stratum.mirrored())  # The smaller sample is less work.
+            observed += weight * excess
+    p_value = _two_sided(strata, observed) if strata else 1.0
+    return p_value, sum(a12) / len(a12)
+
+
+def _doubled_ranks(sizes: Ints) -> Ints:
+    """Twice the mean rank of each group of ties, which is a whole number."""
+    return 2 * np.cumsum(sizes) - sizes + 1
+
+
+def _two_sided(strata: list[Stratum], observed: int) -> float:
+    """Of a sum whose mean is 0. Where it is skewed, the smaller tail may be the one that holds the mean."""
+    if observed < 0:
+        strata, observed = [stratum.mirrored() for stratum in strata], -observed
+    tail = upper_tail(strata, observed)
+    if tail > 0.5:
+        tail = upper_tail([stratum.mirrored() for stratum in strata], -observed)
+    return _within_range(2 * tail)
+
+
+def _within_range(p_value: float) -> float:
+    return 1.0 if p_value > 1 - _ROUNDING_NOISE else max(p_value, _LEAST_P_VALUE)
+
+
+def least_p_value(size_a: int, size_b: int) -> float:
+    return min(2 / math.comb(min(size_a + size_b, 1000), min(size_a, size_b, 500)), 1.0)
+
+
+def wilcoxon(differences: Floats) -> float:
+    """The two-sided signed-rank p-value. Zeros carry no sign and are left out."""
+    signed = np.round(differences, 12)
+    signed = signed[signed != 0]
+    if len(signed) < 2:
+        return 1.0
+    _, tie, sizes = np.unique(np.abs(signed), return_inverse=True, return_counts=True)
+    ranks = _doubled_ranks(sizes)
+    larger_side = max(int(ranks[tie[side]].sum()) for side in (signed > 0, signed < 0))
+    terms = [_positive_ranks(rank, size) for rank, size in zip(ranks.tolist(), sizes.tolist(), strict=True)]
+    return _within_range(2 * tail_of_sum(terms, larger_side))
+
+
+def _positive_ranks(rank: int, size: int) -> Distribution:
+    """What `size` tied differences add to the sum of the positive ranks, if each sign is a toss of a coin."""
+    positive = np.arange(size + 1)
+    return Distribution(rank * positive, log_comb(size, positive) - size * math.log(2))
+
+
+def sign_test(wins: int, losses: int) -> float:
+    return float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+
+
+def friedman(ranks: Floats) -> float:
+    """Rows are problems and columns algorithms. For two algorithms the test is the sign test."""
+    ranks = ranks[np.ptp(ranks, axis=1) > 0]
+    problems, algorithms = ranks.shape
+    if problems < 2:
+        return 1.0
+    if algorithms == 2:
+        return sign_test(int((ranks[:, 0] < ranks[:, 1]).sum()), int((ranks[:, 0] > ranks[:, 1]).sum()))
+    chi_square = float(stats.friedmanchisquare(*ranks.T).pvalue)
+    if problems >= max(_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM * algorithms):
+        return _within_range(chi_square)
+    doubled = np.rint(2 * stats.rankdata(ranks, axis=1)).astype(np.int64)
+    if (counted := counted_column_squares(doubled - doubled.min(axis=1, keepdims=True))) is not None:
+        return _within_range(counted)
+    centred = doubled - (algorithms + 1.0)
+
+    def shuffled_squares(rng: np.random.Generator, count: int) -> Floats:
+        shuffled = rng.permuted(np.tile(centred, (count, 1, 1)), axis=2)
+        return (shuffled.sum(axis=1) ** 2).sum(axis=1)
+
+    observed = float((centred.sum(axis=0) ** 2).sum())
+    return _within_range(shuffled_p_value(shuffled_squares, ranks.size, observed, chi_square))
+
+
+def holm(p_values: Sequence[float] | Floats) -> Floats:
+    """Holm's step-down correction, which SciPy lacks."""
+    p = np.asarray(p_values, dtype=float)
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1)), 1.0)
+    return adjusted
+
+
+def rate_interval(successes: int, trials: int, alpha: float) -> tuple[float, float]:
+    """Wilson's interval."""
+    interval = stats.binomtest(successes, trials).proportion_ci(1 - alpha, method="wilson")
+    return float(interval.low), float(interval.high)
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """Along the first axis. Between a number and infinity the answer is infinity, where NumPy's would be NaN."""
+    ordered, position = np.sort(values, axis=0), share * (len(values) - 1)
+    below, above, weight = ordered[math.floor(position)], ordered[math.ceil(position)], position % 1
+    return np.where(below == above, below, (1 - weight) * below + weight * above) if weight else below
+
+
+def effect_name(a12: float) -> str:
+    """The thresholds of Vargha and Delaney (2000)."""
+    distance = abs(a12 - 0.5)
+    return "negligible" if distance < 0.06 else "small" if distance < 0.14 else "medium" if distance < 0.21 else "large"

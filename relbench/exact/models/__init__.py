@@ -1,1 +1,0 @@
-"""One module for each model, named after it, with a function `solve(problem, stopwatch, tolerance)`."""

@@ -1,0 +1,1 @@
+"""Networks: branch and bound down a decision diagram. Start at `solve`."""

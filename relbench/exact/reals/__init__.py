@@ -1,0 +1,1 @@
+"""Systems with a real variable in each subsystem. Start at `solve`."""

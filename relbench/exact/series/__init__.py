@@ -1,0 +1,1 @@
+"""Series systems: the multiple-choice knapsack problem. Start at `solve`."""

@@ -1,0 +1,81 @@
+"""Series systems: one option for each subsystem, with the least total value within additive limits.
+
+This is the multiple-choice knapsack problem. The methods are tried from the quickest to the most general: dynamic
+programming on a small grid, enumeration by reduced cost, a large grid, and HiGHS. Each ends in a proof or a true bound.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch
+from relbench.exact.series.enumeration import enumerate_designs
+from relbench.exact.series.grid import solve_on_grid
+from relbench.exact.series.milp import finish_with_highs
+from relbench.exact.series.prices import price_resources
+from relbench.exact.solution import Pick
+
+NOTHING_FITS = Pick(None, np.inf, np.inf, "the least use of each subsystem")
+_CORE_NODES_EACH, _MOST_SUBSYSTEMS_COUNTED = 2_000_000, 500
+_SHARE_FOR_ENUMERATION = 0.6
+_SMALL_GRID, _LARGE_GRID = 2e7, 2e9
+"""Cells times options. A small grid is the quickest method; a large one is for when enumeration drowns in ties."""
+_GRID_WORK_A_SECOND = 5e8
+
+
+def solve_series(
+    owner: Ints, values: Floats, use: Floats, limits: Floats, stopwatch: Stopwatch, tolerance: float = 0.0
+) -> Pick:
+    """Options are in subsystem order. Stop early once the bound is within a relative `tolerance`."""
+    narrowed = affordable(owner, use, limits)
+    if narrowed is None:
+        return NOTHING_FITS
+    kept, extra_use, room = narrowed
+    start = np.concatenate([[0], np.cumsum(np.bincount(owner[kept]))])
+    binding = np.maximum.reduceat(extra_use, start[:-1]).sum(axis=0) > room
+    if binding.any():
+        pick = _solve_knapsack(start, values[kept], extra_use[:, binding], room[binding], stopwatch, tolerance)
+    else:
+        pick = _best_of_each(owner[kept], start, values[kept])
+    return pick if pick.choice is None else replace(pick, choice=kept[pick.choice])
+
+
+def _solve_knapsack(
+    start: Ints, values: Floats, use: Floats, room: Floats, stopwatch: Stopwatch, tolerance: float
+) -> Pick:
+    if on_grid := solve_on_grid(start, values, use, room, _SMALL_GRID):
+        return on_grid
+    shares = np.ascontiguousarray(use / room)
+    pricing = price_resources(start, values, shares, stopwatch)
+    nodes = _CORE_NODES_EACH * min(len(start), _MOST_SUBSYSTEMS_COUNTED)
+    pick = enumerate_designs(start, values, shares, pricing, nodes, tolerance, stopwatch.part(_SHARE_FOR_ENUMERATION))
+    if pick.closed_within(tolerance):
+        return pick
+    if on_grid := solve_on_grid(start, values, use, room, min(_LARGE_GRID, _GRID_WORK_A_SECOND * stopwatch.remaining)):
+        return on_grid
+    return finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
+
+
+def affordable(owner: Ints, use: Floats, limits: Floats) -> tuple[Ints, Floats, Floats] | None:
+    """The options that fit when all other subsystems take their least, their use above that least, and the room.
+
+    None if some subsystem is left without an option.
+    """
+    kept, size = np.arange(len(owner)), owner[-1] + 1
+    while True:
+        counts = np.bincount(owner[kept], minlength=size)
+        if not counts.all():
+            return None
+        least = np.minimum.reduceat(use[kept], np.cumsum(counts) - counts)
+        extra, room = use[kept] - least[owner[kept]], limits - least.sum(axis=0)
+        fits = (extra <= room).all(axis=1)
+        if fits.all():
+            return kept, extra, room
+        kept = kept[fits]
+
+
+def _best_of_each(owner: Ints, start: Ints, values: Floats) -> Pick:
+    choice = np.lexsort((values, owner))[start[:-1]]
+    value = float(values[choice].sum())
+    return Pick(choice, value, value, "the best option of each subsystem")

@@ -1,0 +1,3 @@
+from relbench.models.availability.problem import AvailabilityProblem
+
+PROBLEM = AvailabilityProblem

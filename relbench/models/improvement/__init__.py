@@ -1,0 +1,3 @@
+from relbench.models.improvement.problem import ImprovementProblem
+
+PROBLEM = ImprovementProblem

@@ -1,0 +1,3 @@
+from relbench.models.lifetime_variance.problem import LifetimeVarianceProblem
+
+PROBLEM = LifetimeVarianceProblem

@@ -1,0 +1,5 @@
+"""Redundancy allocation: which components, how many, and in which strategy."""
+
+from relbench.models.redundancy.problem import RedundancyProblem
+
+PROBLEM = RedundancyProblem

@@ -1,0 +1,150 @@
+"""The options of an active subsystem that mix components, without those that others dominate.
+
+Mixtures grow one unit at a time. The *state* of a mixture is, for each `j < k`, the odds that at most `j` of its units
+survive, and then the resources that it uses. A state that is nowhere smaller than another stays so whatever is added to
+both, so it is dropped with all that would grow from it. Odds keep their digits both near 0 and near certainty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch, compiled
+from relbench.models.redundancy.kernel import FIRST_PART, LEAST, MIXED, MOST, PARTS, UNITS_AT, Blocks, K
+from relbench.reliability.pareto import is_dominated, non_dominated
+
+_COMPARISONS = 3e9
+"""The work allowed for all mixtures of a problem. It decides how many each subsystem may keep."""
+_FEWEST_KEPT, _MOST_KEPT, _MOST_ENTRIES = 600, 30_000, 600_000
+_SMALLEST_SAMPLE = 4
+_CERTAIN = 1e300
+"""The odds of what is sure to happen."""
+_FEW_SECONDS = 0.05
+"""Small tables are listed whole, however short the time limit."""
+
+
+class _Rules(NamedTuple):
+    """What decides the mixtures of one subsystem. `odds` has each component's chances to survive and to fail."""
+
+    odds: Floats
+    amounts: Floats
+    room: Floats
+    k: int
+    prune: bool
+
+
+def mixed_settings(
+    blocks: Blocks, room: Floats, largest: int, width: int, stopwatch: Stopwatch
+) -> tuple[Ints, Floats, bool]:
+    """The mixtures of up to `largest` units within each `room`: subsystems, settings, and whether none is missing."""
+    mixed = np.flatnonzero(blocks.layout[:, MIXED])
+    most_kept = int(np.clip(np.sqrt(_COMPARISONS / blocks.layout[mixed, PARTS].sum()), _FEWEST_KEPT, _MOST_KEPT))
+    # Dominance at one failure rate says nothing of a reduced rate, nor across sizes under interconnection.
+    prune = blocks.reduction_cost < 0
+    across_sizes = prune and len(blocks.interconnection) == 0
+    owners, found, complete = [], [], True
+    for subsystem in mixed:
+        row = blocks.layout[subsystem]
+        parts = np.arange(row[FIRST_PART], row[FIRST_PART] + row[PARTS])
+        useful = non_dominated(np.column_stack([blocks.hazard[parts], blocks.amounts[parts]]))
+        rules = _Rules(blocks.odds[parts[useful]], blocks.amounts[parts[useful]], room[subsystem], row[K], prune)
+        sizes = range(row[LEAST], min(row[MOST], largest) + 1)
+        kept_here = max(min(most_kept, _MOST_ENTRIES // len(useful) ** 2), 1)
+        counts, whole = _mixtures(rules, sizes, across_sizes, kept_here, stopwatch)
+        counts = counts[np.count_nonzero(counts, axis=1) > 1]
+        settings = np.zeros((len(counts), width))
+        settings[:, row[UNITS_AT] + useful] = counts
+        owners.append(np.full(len(counts), subsystem))
+        found.append(settings)
+        complete &= whole
+        if _out_of_time(stopwatch) and subsystem != mixed[-1]:
+            return np.concatenate(owners), np.concatenate(found), False
+    return np.concatenate(owners), np.concatenate(found), complete
+
+
+def _out_of_time(stopwatch: Stopwatch) -> bool:
+    return stopwatch.seconds > stopwatch.limit + _FEW_SECONDS
+
+
+def _mixtures(
+    rules: _Rules, sizes: range, across_sizes: bool, most_kept: int, stopwatch: Stopwatch
+) -> tuple[Floats, bool]:
+    """The unit counts of each mixture, and whether none is missing. Past `most_kept`, a sample of each size goes on."""
+    components, largest = len(rules.odds), sizes.stop - 1
+    sample = max(most_kept // max(largest, 1), _SMALLEST_SAMPLE)
+    states = np.concatenate([np.full(rules.k, _CERTAIN), np.zeros(len(rules.room))])[None]
+    counts = np.zeros((1, components))
+    rivals, found, kept, complete = states[:0], [counts[:0]], 1, True
+    for size in range(1, largest + 1):
+        if _out_of_time(stopwatch):
+            return np.concatenate(found), False
+        states, counts = _with_one_more_unit(rules, states, counts, rivals)
+        if kept + len(states) > most_kept and len(states) > sample:
+            evenly = np.arange(sample) * len(states) // sample
+            states, counts, complete = states[evenly], counts[evenly], False
+        if len(states) == 0:
+            break
+        kept += len(states)
+        if size in sizes:
+            found.append(counts)
+            if across_sizes:
+                rivals = np.concatenate([rivals, states])
+    return np.concatenate(found), complete
+
+
+def _with_one_more_unit(rules: _Rules, states: Floats, counts: Floats, rivals: Floats) -> tuple[Floats, Floats]:
+    grown, parent, added, key = _grow(rules, states, counts)
+    order = np.argsort(key, kind="stable")
+    if rules.prune:
+        order = order[_undominated_from(np.concatenate([rivals, grown[order]]), len(rivals))]
+    counts = counts[parent[order]]
+    counts[np.arange(len(order)), added[order]] += 1
+    return grown[order], counts
+
+
+@compiled
+def _undominated_from(states: Floats, first: int) -> Ints:
+    """Which of `states[first:]` no earlier state dominates. It moves those up within `states`."""
+    kept, count = np.empty(len(states) - first, dtype=np.int64), first
+    for candidate in range(first, len(states)):
+        if not is_dominated(states[candidate], states, count):
+            for column in range(states.shape[1]):
+                states[count, column] = states[candidate, column]
+            kept[count - first] = candidate - first
+            count += 1
+    return kept[: count - first]
+
+
+@compiled
+def _grow(rules: _Rules, states: Floats, counts: Floats) -> tuple[Floats, Ints, Ints, Floats]:
+    """Each state with one more unit, where that fits.
+
+    With each comes its parent, the component added, and a key under which a dominating state sorts first.
+    """
+    components, k = len(rules.odds), rules.k
+    grown = np.empty((len(states) * components, states.shape[1]))
+    parent, added, key = np.empty(len(grown), np.int64), np.empty(len(grown), np.int64), np.empty(len(grown))
+    total = 0
+    for state in range(len(states)):
+        for component in range(components - 1, -1, -1):
+            parent[total], added[total], key[total] = state, component, 0.0
+            survives, fails = rules.odds[component, 0], rules.odds[component, 1]
+            fewer, at_least = 0.0, 1.0
+            for j in range(k):
+                more = 1.0 / (1.0 + states[state, j])
+                at_most = states[state, j] * more
+                odds = (fails * at_most + survives * fewer) / (fails * more + survives * at_least)
+                grown[total, j] = min(odds, _CERTAIN)
+                key[total] += 1e-7 * np.log(grown[total, j] + 1e-300)
+                fewer, at_least = at_most, more
+            fits = True
+            for resource in range(len(rules.room)):
+                grown[total, k + resource] = states[state, k + resource] + rules.amounts[component, resource]
+                fits &= grown[total, k + resource] <= rules.room[resource]
+                key[total] += np.log(grown[total, k + resource] + 1e-300)
+            total += fits
+            # Without pruning nothing removes duplicates, so components are added in one order only.
+            if not rules.prune and counts[state, component] > 0:
+                break
+    return grown[:total], parent[:total], added[:total], key[:total]

@@ -1,0 +1,3 @@
+from relbench.models.reliability_redundancy.problem import ReliabilityRedundancyProblem
+
+PROBLEM = ReliabilityRedundancyProblem

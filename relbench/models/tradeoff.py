@@ -1,0 +1,36 @@
+"""Reliability against one resource, as a pymoo `Problem` with two objectives."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from relbench.arrays import Floats
+from relbench.errors import InputError, unknown
+from relbench.files.tables import column_key
+from relbench.models.redundancy import RedundancyProblem
+from relbench.problems.base import ReliabilityProblem
+
+
+class TradeOffProblem(Problem):
+    """Minimise `1 - R` and the use of `resource` together, within all the limits of a redundancy problem."""
+
+    def __init__(self, problem: ReliabilityProblem, resource: str) -> None:
+        if not isinstance(problem, RedundancyProblem):
+            raise InputError("a trade-off front needs a problem of the redundancy model.")
+        if problem.spec.minimize:
+            raise InputError("a trade-off front runs up to the limits: leave out minimize and min_reliability.")
+        keys = [column_key(name) for name in problem.resource_names]
+        if column_key(resource) not in keys:
+            raise InputError(f"front: {unknown('limited resource', resource, problem.resource_names)}")
+        self.problem, self.index = problem, keys.index(column_key(resource))
+        self.resource = problem.resource_names[self.index]
+        super().__init__(n_var=problem.n_var, n_obj=2, n_ieq_constr=problem.n_ieq_constr, xl=problem.xl, xu=problem.xu)
+
+    def repair(self, X: Floats) -> Floats:
+        return self.problem.repair(X)
+
+    def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        designs, space = self.problem.score(X), self.problem.space
+        use = designs.G[:, self.index] * space.scale[self.index] + space.allowed[self.index]
+        out["F"], out["G"] = np.column_stack([-np.expm1(-designs.F), use]), designs.G

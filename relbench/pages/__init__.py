@@ -1,0 +1,1 @@
+"""How things are shown: numbers as text, tables, figures and HTML."""

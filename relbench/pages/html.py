@@ -1,0 +1,49 @@
+"""One self-contained HTML page: it needs no network, and runs no script."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+
+from relbench.files.writing import write_text
+from relbench.pages.figures.canvas import Picture
+from relbench.pages.formats import TextTable
+
+_MOST_ROWS_SHOWN = 2000
+_FOLD_ABOVE = 24
+
+
+@dataclass(frozen=True)
+class Code:
+    title: str
+    text: str
+
+
+@dataclass
+class Section:
+    title: str
+    items: list[str | TextTable | Picture | Code] = field(default_factory=list)
+
+
+def write_page(
+    path: Path, title: str, verdict: Sequence[str], warnings: Sequence[str], sections: Sequence[Section]
+) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda item: type(item).__name__
+    environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    page = environment.get_template("page.html").render(
+        title=title,
+        verdict=verdict,
+        warnings=warnings,
+        sections=[section for section in sections if section.items],
+        most_rows=_MOST_ROWS_SHOWN,
+        fold_above=_FOLD_ABOVE,
+    )
+    write_text(path, page)

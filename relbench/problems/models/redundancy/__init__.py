@@ -1,5 +1,0 @@
-"""Redundancy allocation: which components, how many, and in which strategy."""
-
-from relbench.problems.models.redundancy.problem import RedundancyProblem
-
-PROBLEM = RedundancyProblem
