@@ -54,7 +54,8 @@ def _select(config: Any, key: str) -> Any:
 def show_info(hydra: Hydra, flags: argparse.Namespace, overrides: list[str]) -> None:
     """Hydra prints through the root logger, and would leave it printing every library's debugging lines."""
     root = logging.getLogger()
-    level, handlers = root.level, list(root.handlers)
+    level = root.level
+    handlers = list(root.handlers)
     logging.getLogger(Hydra.__module__).disabled = False
     try:
         hydra.show_info(flags.info, flags.config_name, overrides)

@@ -74,7 +74,8 @@ def _open_hydra(config_path: str | None, folders: Sequence[Path]) -> Iterator[Hy
 
 
 def _run(hydra: Hydra, flags: argparse.Namespace, translation: Translation, command: str) -> int:
-    name, overrides = flags.config_name, translation.arguments
+    name = flags.config_name
+    overrides = translation.arguments
     job = functools.partial(_job, translation, command)
     if flags.experimental_rerun:
         if not Path(flags.experimental_rerun).is_file():

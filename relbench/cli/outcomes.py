@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from relbench.errors import InputError
 
-FAILED, MISTAKE, INTERRUPTED = 1, 2, 130
+FAILED = 1
+MISTAKE = 2
+INTERRUPTED = 130
 
 _AGAIN = "repeat the command: finished runs are kept."
 _OPEN_ELSEWHERE = f"Another program, such as Excel, has the file open. Close it and {_AGAIN}"

@@ -8,7 +8,8 @@ _QUOTED_FLAG_VALUE = re.compile(r"(-[\w-]+=)'(.*)'")
 
 
 def as_a_posix_shell_reads(arguments: Sequence[str]) -> list[str]:
-    remaining, whole = list(arguments), []
+    remaining = list(arguments)
+    whole = []
     while remaining:
         count = _pieces_of_first(remaining)
         whole.append(_unquoted(" ".join(remaining[:count])))
@@ -28,6 +29,7 @@ def _unquoted(argument: str) -> str:
     """The marks in `key='text'` stay, since Hydra reads them."""
     if len(argument) > 1 and argument.startswith("'") and argument.endswith("'"):
         return argument[1:-1]
-    if match := _QUOTED_FLAG_VALUE.fullmatch(argument):
+    match = _QUOTED_FLAG_VALUE.fullmatch(argument)
+    if match:
         return match[1] + match[2]
     return argument

@@ -14,6 +14,7 @@ from relbench.pages.formats import TextTable
 from relbench.study.progress import Progress
 
 _MOST_ROWS = 40
+_WIDTH_IN_A_LOG = 170
 
 
 def say(sentences: Iterable[str], style: str = "", error: bool = False) -> None:
@@ -36,12 +37,14 @@ def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int 
         collapse_padding=True,
     )
     for index in kept:
-        grid.add_column(
-            _text(table.columns[index]), justify="left" if index < table.labels else "right", overflow="fold"
-        )
+        is_label = index < table.labels
+        grid.add_column(_text(table.columns[index]), justify="left" if is_label else "right", overflow="fold")
     for position, row in enumerate(table.rows[:most_rows]):
-        repeated = table.labels > 1 and position and table.rows[position - 1][0] == row[0]
-        grid.add_row(*(_text("" if repeated and index == 0 else row[index]) for index in kept))
+        cells = list(row)
+        repeats_label = position > 0 and table.rows[position - 1][0] == row[0]
+        if table.labels > 1 and repeats_label:
+            cells[0] = ""
+        grid.add_row(*(_text(cells[index]) for index in kept))
     _console().print(grid)
     if len(table.rows) > most_rows:
         say([f"... and {len(table.rows) - most_rows:,} more rows in {table.name}.csv.\n"], "dim")
@@ -60,11 +63,10 @@ class _Bars(Progress):
 
     def begin(self, stage: str, total: int, done: int = 0) -> None:
         if not self.bars.console.is_terminal:
-            print(
-                f"{stage}: {total - done:,} to do" + f", {done:,} already stored" * bool(done),
-                file=sys.stderr,
-                flush=True,
-            )
+            line = f"{stage}: {total - done:,} to do"
+            if done:
+                line += f", {done:,} already stored"
+            print(line, file=sys.stderr, flush=True)
         self._stage = self.bars.add_task(stage, total=total, completed=done)
 
     def advance(self) -> None:
@@ -84,4 +86,4 @@ def _text(text: str, style: str = "") -> Text:
 
 def _console(error: bool = False) -> Console:
     console = Console(stderr=error, highlight=False)
-    return console if console.is_terminal else Console(stderr=error, highlight=False, width=170)
+    return console if console.is_terminal else Console(stderr=error, highlight=False, width=_WIDTH_IN_A_LOG)

@@ -6,22 +6,20 @@ flat, under `typed`.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
-
+from relbench.cli.hydra_values import hydra_value, quoted_if_needed, without_quotes
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
 
 ALIASES = {"problem": "problems", "algorithm": "algorithms", "tuning": "space"}
-_ONE_PATH = ("problem", "algorithm", "output", "claims", "name", "scheduler", "parts", "space", "tuning")
-_PATH_LISTS = ("problems", "algorithms", "rivals", "holdout.problems")
-_FLAT_BELOW = ("factors.", "holdout.factors.", "space.", "algorithm.")
-_QUOTED_TEXT_OR_BACKSLASH = re.compile(r"""('[^']*'|"[^"]*")|\\""")
+_GROUPS_WITH_FLAT_KEYS = ("factors.", "holdout.factors.", "space.", "algorithm.")
+_FORBIDDEN_IN_KEY = re.compile(r"^\d|[^A-Za-z0-9_.]")
+_ESCAPED_IN_KEY = re.compile(r"_x([0-9a-f]{2,6})_")
+_GLOBAL_PACKAGE_HEADER = re.compile(r"\ufeff?(\s*#.*\n)*?\s*# *@package +_global_")
 
 
 @dataclass
@@ -40,122 +38,79 @@ def setting_keys() -> set[str]:
     return set(read_document(shipped.CONF / "config.yaml")) - {"defaults", "hydra"}
 
 
-def decode_key(key: str) -> str:
-    return re.sub(r"_x([0-9a-f]{2,6})_", lambda match: chr(int(match[1], 16)), key.replace("-", "."))
-
-
 def translate(overrides: Sequence[str], folders: Sequence[Path], sweep: bool) -> Translation:
-    result = Translation(folders=list(folders), sweep=sweep)
-    pairs = []
-    for argument in overrides:
-        if "=" in argument:
-            key, _, value = argument.partition("=")
-            pairs.append((key.strip().lstrip("+"), value))
-        else:
-            hint = (
-                f"Did you mean task={argument}?"
-                if argument.isalpha()
-                else "Put quotation marks around a value that holds spaces."
-            )
-            raise InputError(f"expected key=value, not '{argument}'. {hint}")
+    translation = Translation(folders=list(folders), sweep=sweep)
+    pairs = [_key_and_value(argument) for argument in overrides]
     settings = setting_keys()
     for key, value in pairs:
         if key == "experiment":
-            result.arguments += _experiment(_without_quotes(value), result)
+            _add_experiment(translation, without_quotes(value))
         elif key.startswith(("hydra.", "hydra/")):
-            prefix = "" if "/" in key else "++"
-            literal = _literal_backslashes(value)
-            result.arguments.append(f"{prefix}{key}={literal if _parses(literal) else _quoted(value)}")
+            _add_hydra_key(translation, key, value)
         else:
-            name = ALIASES.get(key, key.removeprefix("problem."))
-            name = name.replace("factors.problem.", "factors.")
-            result.cleared += [name] * (value == "null" and name in settings)
-            is_setting = name.partition(".")[0] in settings and not name.startswith(_FLAT_BELOW)
-            result.arguments.append(f"++{name if is_setting else _encode_key(name)}={_value(key, value, result.sweep)}")
-    return result
+            _add_own_key(translation, key, value, settings)
+    return translation
+
+
+def decode_key(key: str) -> str:
+    """The key as it was typed, from its flat name under `typed`."""
+    return _ESCAPED_IN_KEY.sub(lambda match: chr(int(match[1], 16)), key.replace("-", "."))
 
 
 def _encode_key(key: str) -> str:
-    return "typed." + re.sub(r"^\d|[^A-Za-z0-9_.]", lambda match: f"_x{ord(match[0]):02x}_", key).replace(".", "-")
+    """A flat name that Hydra accepts: `limits.$` becomes `limits-_x24_`."""
+    escaped = _FORBIDDEN_IN_KEY.sub(lambda match: f"_x{ord(match[0]):02x}_", key)
+    return escaped.replace(".", "-")
 
 
-def _experiment(value: str, result: Translation) -> list[str]:
-    own, ours = shipped.names("experiment", result.folders), shipped.names("experiment")
-    if value not in own and Path(value).is_file():
-        result.experiment, result.experiment_file = Path(value).stem, Path(value)
-        result.folders.append(Path(value).resolve().parent)
-        return []
-    for name in value.split(",") if result.sweep else [value]:
-        if name not in own:
-            raise InputError(unknown("experiment", name, own))
-        if name in ours and own[name] != ours[name]:
-            raise InputError(
-                f"{own[name]}: a shipped experiment has this name, and Hydra would run that one. Rename yours."
-            )
-        if not re.match(
-            r"\ufeff?(\s*#.*\n)*?\s*# *@package +_global_", own[name].read_text(encoding="utf-8", errors="replace")
-        ):
-            raise InputError(f"{own[name]}: its first line must be '# @package _global_', or Hydra would ignore it.")
-    result.experiment = value
-    return [f"+experiment={value}"]
+def _key_and_value(argument: str) -> tuple[str, str]:
+    key, equals, value = argument.partition("=")
+    if equals:
+        return key.strip().lstrip("+"), value
+    hint = "Put quotation marks around a value that holds spaces."
+    if argument.isalpha():
+        hint = f"Did you mean task={argument}?"
+    raise InputError(f"expected key=value, not '{argument}'. {hint}")
 
 
-def _value(key: str, value: str, sweep: bool) -> str:
-    literal = _literal_backslashes(value)
-    bracketed = value.startswith("[") and value.endswith("]")
-    structured = (bracketed and key == "parts") or (value.startswith("{") and value.endswith("}"))
-    if key in _ONE_PATH + _PATH_LISTS and not structured and value != "null":
-        if key in _PATH_LISTS and bracketed:
-            if "{" in value and _parses(literal):
-                return literal
-            lists = value[1:-1].split("],[") if sweep else [value[1:-1]]
-            return ",".join(f"[{','.join(map(_quoted, _items(one)))}]" for one in lists)
-        if not value:
-            raise InputError(f"{key}: needs a value.")
-        if key in _PATH_LISTS and "," in value and not sweep and not Path(value[:250]).exists():
-            raise InputError(f"{key}: put a list in brackets, as in '{key}=[{value}]'.")
-        return ",".join(map(_quoted, _items(value) if sweep and key != "output" else [value]))
-    if _parses(literal):
-        if not sweep and OverridesParser.create().parse_override(f"key={literal}").is_sweep_override():
-            raise InputError(_several_values(key, value))
-        return literal
-    return f"[{','.join(_value(key, item, sweep) for item in _items(value[1:-1]))}]" if bracketed else _quoted(value)
+def _add_hydra_key(translation: Translation, key: str, value: str) -> None:
+    is_config_group = "/" in key
+    prefix = "" if is_config_group else "++"
+    translation.arguments.append(f"{prefix}{key}={quoted_if_needed(value)}")
 
 
-def _several_values(key: str, value: str) -> str:
-    if re.fullmatch(r"\d{1,3}(,\d{3})+|0,\d+", value) and (value[0] == "0" or value.endswith("00")):
-        return f"{key}={value}: write numbers with a decimal point, and without thousands marks."
-    factor = key if "factors." in key else f"factors.{key}"
-    return f"{key}={value} is several values. Write {factor}=[...] or '{factor}={{from:1,to:9}}', or add --multirun."
+def _add_own_key(translation: Translation, key: str, value: str, settings: set[str]) -> None:
+    name = ALIASES.get(key, key.removeprefix("problem."))
+    name = name.replace("factors.problem.", "factors.")
+    if value == "null" and name in settings:
+        translation.cleared.append(name)
+    is_setting = name.partition(".")[0] in settings and not name.startswith(_GROUPS_WITH_FLAT_KEYS)
+    hydra_key = name if is_setting else f"typed.{_encode_key(name)}"
+    translation.arguments.append(f"++{hydra_key}={hydra_value(key, value, translation.sweep)}")
 
 
-def _items(text: str) -> list[str]:
-    return [
-        item.strip()
-        for item in re.findall(r"""\s*'[^']*'\s*(?=,|$)|\s*"[^"]*"\s*(?=,|$)|[^,]+""", text)
-        if item.strip()
-    ]
+def _add_experiment(translation: Translation, value: str) -> None:
+    """`value` is the name of an experiment in a config folder, or else the path of one."""
+    available = shipped.names("experiment", translation.folders)
+    path = Path(value)
+    if value not in available and path.is_file():
+        translation.experiment = path.stem
+        translation.experiment_file = path
+        translation.folders.append(path.resolve().parent)
+        return
+    names = value.split(",") if translation.sweep else [value]
+    for name in names:
+        _check_experiment(name, available)
+    translation.experiment = value
+    translation.arguments.append(f"+experiment={value}")
 
 
-def _parses(value: str) -> bool:
-    try:
-        OverridesParser.create().parse_override(f"key={value}")
-    except (HydraException, RecursionError):
-        return False
-    return True
-
-
-def _literal_backslashes(value: str) -> str:
-    """Outside quotation marks Hydra reads a backslash as an escape, which would spoil a Windows path."""
-    return _QUOTED_TEXT_OR_BACKSLASH.sub(lambda match: match[1] or 2 * match[0], value)
-
-
-def _without_quotes(text: str) -> str:
-    is_quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
-    return text[1:-1] if is_quoted else text
-
-
-def _quoted(text: str) -> str:
-    text = _without_quotes(text)
-    text = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
-    return "'" + re.sub(r"(\\*)('|$)", lambda match: match[1] * 2 + ("\\'" if match[2] else ""), text) + "'"
+def _check_experiment(name: str, available: Mapping[str, Path]) -> None:
+    if name not in available:
+        raise InputError(unknown("experiment", name, available))
+    path = available[name]
+    shipped_experiments = shipped.names("experiment")
+    if name in shipped_experiments and path != shipped_experiments[name]:
+        raise InputError(f"{path}: a shipped experiment has this name, and Hydra would run that one. Rename yours.")
+    if not _GLOBAL_PACKAGE_HEADER.match(path.read_text(encoding="utf-8", errors="replace")):
+        raise InputError(f"{path}: its first line must be '# @package _global_', or Hydra would ignore it.")

@@ -4,6 +4,7 @@ from typing import Any
 
 from relbench.api.experiments import run_experiment
 from relbench.cli.calls import Call, require
+from relbench.cli.outcomes import FAILED
 from relbench.cli.tasks.report import present
 
 KEYS_OF = run_experiment
@@ -14,4 +15,5 @@ def run(arguments: dict[str, Any], call: Call) -> int:
     with call.context() as context:
         found = run_experiment(**arguments, context=context)
     present(found)
-    return int(found.summary["failed"].sum() == found.summary["runs"].sum())
+    all_failed = found.summary["failed"].sum() == found.summary["runs"].sum()
+    return FAILED if all_failed else 0

@@ -21,8 +21,9 @@ def run(arguments: dict[str, Any], call: Call) -> int:
 def present(found: Report) -> None:
     tables = found.tables
     if "holdout" in tables:
-        for name in filter(tables.__contains__, ("settings", "holdout")):
-            terminal.show(tables[name], most_rows=_MOST_SUMMARY_ROWS)
+        for name in ("settings", "holdout"):
+            if name in tables:
+                terminal.show(tables[name], most_rows=_MOST_SUMMARY_ROWS)
     elif len(tables["summary"].rows) <= _MOST_SUMMARY_ROWS:
         terminal.show(tables["summary"], ["Problem", "Algorithm", "Best", "Feasible", "Hit rate", "Median gap"])
         terminal.show(tables["references"], ["Problem", "Kind", "Reference"])
