@@ -8,6 +8,7 @@ from typing import Any
 Cells = list[Any]
 
 NO_VALUE = ("-", "–", "—", "n/a", "na")
+_ESCAPED_FORMULA_STARTS = ("'=", "'+", "'-", "'@")
 _SPREADSHEET_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"}
 
 
@@ -66,7 +67,9 @@ def _tidy_cell(cell: Any) -> Any:
             return Unreadable(f"the error {cell}")
         if cell[:2] == '="' and cell[-1] == '"':
             return cell[2:-1] or None
-        return (cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell) or None
+        if cell.startswith(_ESCAPED_FORMULA_STARTS):
+            return cell[1:]
+        return cell or None
     if isinstance(cell, Covered):
         return Covered(_tidy_cell(cell.value), cell.merged)
     if hasattr(cell, "item") and not hasattr(cell, "__len__"):

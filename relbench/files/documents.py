@@ -64,11 +64,14 @@ def scalar(text: str) -> Any:
     return text
 
 
+# ruamel.yaml 0.19 reads YAML 1.2, but took 17 times as long on 1,000 parts. It bounds neither depth nor aliases,
+# and loses the spelling of names: 010 becomes 10, 1.10 becomes 1.1, and 2020-01-01 a date.
 class _Reader:
     """Builds values from parser events, counting what each alias would expand to."""
 
     def __init__(self, events: Iterator[Any], where: str) -> None:
-        self._events, self._where = events, where
+        self._events = events
+        self._where = where
         self._values = self._deepest = 0
         self._anchors: dict[str, tuple[Any, int, int]] = {}
 
@@ -90,7 +93,9 @@ class _Reader:
             return value
         if event.tag not in (None, "!", "tag:yaml.org,2002:str"):
             raise self._error(event, f"the tag {event.tag} is not allowed, since the file is only data")
-        values_before, deepest_before, self._deepest = self._values, self._deepest, depth
+        values_before = self._values
+        deepest_before = self._deepest
+        self._deepest = depth
         self._count(event, 1, depth)
         if isinstance(event, yaml.ScalarEvent):
             value = event.value if event.style or event.tag else scalar(event.value)
@@ -117,7 +122,9 @@ class _Reader:
         return mapping
 
     def _until(self, end: type) -> Iterator[Any]:
-        while not isinstance(event := next(self._events), end):
+        for event in self._events:
+            if isinstance(event, end):
+                return
             yield event
 
     def _count(self, event: Any, values: int, depth: int) -> None:

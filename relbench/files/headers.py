@@ -35,8 +35,12 @@ def column_key(header: object) -> str:
 def find_header(sheet: Sheet, key_column: str) -> Header | None:
     """The first row that names `key_column` and two more columns, or failing that one more."""
     rows: Iterator[Row] = ((number, tidy(cells)) for number, cells in itertools.islice(sheet.rows(), HEADER_WITHIN))
-    key, narrow = column_key(key_column), None
-    while row := next(rows, None):
+    key = column_key(key_column)
+    narrow: Header | None = None
+    while True:
+        row = next(rows, None)  # Not a for loop, since looking ahead replaces `rows`.
+        if row is None:
+            return narrow
         _, cells = row
         column = next((i for i, cell in enumerate(cells) if isinstance(cell, str) and column_key(cell) == key), None)
         if column is None:
@@ -51,7 +55,6 @@ def find_header(sheet: Sheet, key_column: str) -> Header | None:
             return header
         if named == 2:
             narrow = narrow or header
-    return narrow
 
 
 def _merged_into(rows: Iterator[Row], column: int) -> Iterator[Row]:
@@ -67,7 +70,8 @@ def _header(band: list[Row], where: str) -> Header:
     header = Header([], last_row=band[-1][0])
     columns = list(itertools.zip_longest(*(cells for _, cells in band)))
     for column, stack in enumerate(columns):
-        if unreadable := next((cell for cell in stack if isinstance(cell, Unreadable)), None):
+        unreadable = next((cell for cell in stack if isinstance(cell, Unreadable)), None)
+        if unreadable:
             raise InputError(f"{where}, row {band[0][0]}: the header holds {unreadable.reason}.")
         own = [_text(cell) for cell in stack if cell is not None and not isinstance(cell, Covered)]
         covers = [cell for cell in stack if isinstance(cell, Covered) and cell.value is not None]

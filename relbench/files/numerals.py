@@ -9,9 +9,15 @@ from relbench.errors import shorten
 
 _MARKS = str.maketrans({"٬": " ", "'": " ", "’": " ", "٪": "%", "−": "-", "–": "-", "،": ","})
 _ARABIC_DIGIT = re.compile("[\u0660-\u0669\u06f0-\u06f9]")
-_NUMBER = re.compile(r"([-+]?) ?([0-9.,٫][0-9., ٫]*?)([eE][-+]?[0-9]{1,3})? ?(%?)")
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:([., ])[0-9]{3}(?:\1[0-9]{3})*|(?:,[0-9]{2})+,[0-9]{3})")
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<digits>[0-9.,٫][0-9., ٫]*?)(?P<exponent>[eE][-+]?[0-9]{1,3})? ?(?P<percent>%?)"
+)
+_READS_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED_IN_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([., ])[0-9]{3}(?:\1[0-9]{3})*")
+_GROUPED_IN_LAKHS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{2})+,[0-9]{3}")
+_INVISIBLE_OR_CURRENCY = ("Cf", "Sc")  # Unicode categories.
+_START_OF_FULL_WIDTH_FORMS = "\uff00"
+_LONGEST_NUMBER = 400
 
 
 class AmbiguousNumberError(ValueError):
@@ -29,11 +35,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     marks = set()
     for cell in cells:
         match = _NUMBER.fullmatch(_tidy(cell))
-        if match and not _is_ambiguous(match):
-            digits = match[2]
-            if (mark := _last_mark(digits)) and digits.count(mark) > 1:
-                mark = "." if mark == "," else ","
-            marks.add(mark)
+        if not match or _is_ambiguous(match):
+            continue
+        mark = _last_mark(match["digits"])
+        if mark and match["digits"].count(mark) > 1:  # It groups thousands, so the other mark is the decimal one.
+            mark = "." if mark == "," else ","
+        marks.add(mark)
     return marks & {".", ","}
 
 
@@ -51,8 +58,11 @@ def parse_number(text: str, decimal_mark: str | None = ".") -> Decimal:
                 "Write it without a thousands mark, or with one more decimal"
             )
         mark = decimal_mark
-    whole, fraction = digits.split(mark) if mark and digits.count(mark) == 1 else (digits, "")
-    if _GROUPED.fullmatch(whole):
+    whole = digits
+    fraction = ""
+    if mark and digits.count(mark) == 1:
+        whole, fraction = digits.split(mark)
+    if _GROUPED_IN_THOUSANDS.fullmatch(whole) or _GROUPED_IN_LAKHS.fullmatch(whole):
         whole = re.sub("[., ]", "", whole)
     if not (whole + fraction).isdigit():
         raise ValueError(f"{shorten(text)} is not a number")
@@ -61,13 +71,22 @@ def parse_number(text: str, decimal_mark: str | None = ".") -> Decimal:
 
 
 def _tidy(text: str) -> str:
-    text = text[:400]
+    text = text[:_LONGEST_NUMBER]
     if not text.isascii():
         if _ARABIC_DIGIT.search(text):
             text = text.replace("/", "٫")  # Persian typists write the decimal mark as a slash.
-        kept = (c for c in text if unicodedata.category(c) not in ("Cf", "Sc"))
-        text = "".join(" " if c.isspace() else unicodedata.normalize("NFKC", c) if c > "\uff00" else c for c in kept)
+        text = "".join(map(_plain_character, text))
     return ascii_digits(text).translate(_MARKS).replace("$", "").strip()
+
+
+def _plain_character(character: str) -> str:
+    if unicodedata.category(character) in _INVISIBLE_OR_CURRENCY:
+        return ""
+    if character.isspace():
+        return " "
+    if character > _START_OF_FULL_WIDTH_FORMS:
+        return unicodedata.normalize("NFKC", character)
+    return character
 
 
 def _last_mark(digits: str) -> str:
@@ -75,4 +94,4 @@ def _last_mark(digits: str) -> str:
 
 
 def _is_ambiguous(match: re.Match[str]) -> bool:
-    return not match[3] and _EITHER_WAY.fullmatch(match[2]) is not None
+    return not match["exponent"] and _READS_EITHER_WAY.fullmatch(match["digits"]) is not None

@@ -13,6 +13,11 @@ from relbench.files.cells import Cells
 from relbench.files.text import decode, read_bytes
 
 MOST_COLUMNS = 500
+_LONGEST_LINE = 1_000_000
+_MOST_DELIMITERS_IN_A_LINE = 20_000
+_DELIMITERS = (",", ";", "\t", "|", "؛", "،")
+_XLSX_SIGNATURE = b"PK\x03\x04"
+_OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -27,22 +32,20 @@ class Sheet:
 
 def open_sheets(path: Path, encoding: str | None, sheet: str | None, encoding_remedy: str) -> list[Sheet]:
     raw = read_bytes(path)
-    if raw.startswith(b"PK\x03\x04"):
+    if raw.startswith(_XLSX_SIGNATURE):
         return _worksheets(raw, path, sheet)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+    if raw.startswith(_OLD_EXCEL_SIGNATURE):
         raise InputError(f"{path}: an old or password-protected Excel file. Save it as plain xlsx or CSV.")
     text, guessed = decode(raw, path, encoding, encoding_remedy)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
-    return [
-        Sheet(str(path), _delimited(text, delimiter, path), delimiter, guessed)
-        for delimiter in ([declared[1]] if declared else [",", ";", "\t", "|", "؛", "،"])
-    ]
+    delimiters = (declared[1],) if declared else _DELIMITERS
+    return [Sheet(str(path), _delimited(text, delimiter, path), delimiter, guessed) for delimiter in delimiters]
 
 
 def _delimited(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[tuple[int, Cells]]]:
     def lines() -> Iterator[str]:
         for number, line in enumerate(io.StringIO(text, newline=""), start=1):
-            if len(line) > 1_000_000 or line.count(delimiter) > 20_000:
+            if len(line) > _LONGEST_LINE or line.count(delimiter) > _MOST_DELIMITERS_IN_A_LINE:
                 raise InputError(f"{path}, row {number}: wider than the limit of {MOST_COLUMNS} columns.")
             yield line
 
@@ -51,8 +54,8 @@ def _delimited(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[t
         number = 1
         try:
             for cells in reader:
-                spilled = [cell for cell in cells if "\n" in cell] if reader.line_num > number else []
-                if any(line.count(delimiter) >= max(len(cells) - 1, 2) for c in spilled for line in c.split("\n")[1:]):
+                spans_lines = reader.line_num > number
+                if spans_lines and _swallows_rows(cells, delimiter):
                     raise InputError(f"{path}, row {number}: a quotation mark opens here and swallows later rows.")
                 yield number, list(cells)
                 number = reader.line_num + 1
@@ -60,6 +63,13 @@ def _delimited(text: str, delimiter: str, path: Path) -> Callable[[], Iterator[t
             raise InputError(f"{path}, row {number}: {error}. Is a quotation mark left open?") from None
 
     return rows
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a later line within one cell has as many delimiters as a whole row."""
+    delimiters_of_a_row = max(len(cells) - 1, 2)
+    later_lines = [line for cell in cells for line in cell.split("\n")[1:]]
+    return any(line.count(delimiter) >= delimiters_of_a_row for line in later_lines)
 
 
 def _worksheets(raw: bytes, path: Path, wanted: str | None) -> list[Sheet]:

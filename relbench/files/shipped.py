@@ -16,8 +16,9 @@ def names(group: str, folders: Sequence[Path] = ()) -> dict[str, Path]:
 
 def locate(name: str, group: str, folders: Sequence[Path] = ()) -> Path | None:
     """The config called `name`, or the file at that path from the working folder or one of `folders`."""
-    if path := names(group, folders).get(name):
-        return path
+    configs = names(group, folders)
+    if name in configs:
+        return configs[name]
     try:
         candidates = [Path(name).expanduser(), *(folder / name for folder in folders)]
         return next((path for path in candidates if path.is_file()), None)

@@ -13,9 +13,13 @@ from relbench.errors import InputError, nearest, shorten
 from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
 from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header
 from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
-from relbench.files.sheets import MOST_COLUMNS, open_sheets
+from relbench.files.sheets import MOST_COLUMNS, Sheet, open_sheets
 
 MOST_ROWS = 200_000
+_MOST_ROWS_WITH_BLANKS = 6 * MOST_ROWS
+_MOST_CELLS = 25 * MOST_ROWS
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+_PERCENT_SIGNS = "%٪％"
 _SAVE_AS_UNICODE = "save it as CSV UTF-8 or xlsx"
 
 
@@ -32,7 +36,8 @@ class TableOptions(BaseModel):
 def misspelling(names: Iterable[str], absent: set[str], likeness: float = 0.8) -> str | None:
     wanted = {column_key(name): name for name in absent}
     for name in names:
-        if match := nearest(column_key(name), wanted, likeness):
+        match = nearest(column_key(name), wanted, likeness)
+        if match:
             return f"unknown column '{name}'. Did you mean '{wanted[match]}'?"
     return None
 
@@ -65,7 +70,8 @@ class Table:
         return matches[0] if matches else None
 
     def required_column(self, name: str) -> int:
-        if (column := self.column(name)) is None:
+        column = self.column(name)
+        if column is None:
             near = nearest(name, (header.casefold() for header in self.headers))
             hint = f"Is '{near}' meant?" if near else f"Its columns are: {', '.join(filter(None, self.headers))}."
             raise InputError(f"{self.where}: no column '{name}'. {hint}")
@@ -74,13 +80,15 @@ class Table:
     def unused(self, used: Mapping[str, int], known: Iterable[str]) -> list[str]:
         """A note on the columns that were not used. One that looks like a `known` column misspelt is an error."""
         ignored = [header for i, header in enumerate(self.headers) if header and i not in used.values()]
-        if mistake := misspelling(ignored, set(known) - set(used)):
+        mistake = misspelling(ignored, set(known) - set(used))
+        if mistake:
             raise InputError(f"{self.where}: {mistake} If not, rename the column.")
         return [f"Columns not used: {', '.join(ignored)}."] if ignored else []
 
     def unit(self, column: int) -> str:
         header = self.headers[column]
-        if match := UNIT.search(header):
+        match = UNIT.search(header)
+        if match:
             return match[1].strip()
         return "%" if header.endswith("%") else ""
 
@@ -102,10 +110,15 @@ class Table:
 
     def learn_decimal_mark(self, numeric_columns: Collection[int]) -> None:
         """Let the numbers that can be read only one way decide those that can be read in two."""
-        cells = {cell for row in self.rows for i in numeric_columns if isinstance(cell := row[i], str)}
+        cells = {row[column] for row in self.rows for column in numeric_columns if isinstance(row[column], str)}
         marks = decimal_marks(part for cell in cells for part in cell.split("|"))
-        if marks and not self.mark_is_stated:
-            self.decimal_mark, self.mark_is_stated = (marks.pop(), True) if len(marks) == 1 else (None, False)
+        if self.mark_is_stated or not marks:
+            return
+        if len(marks) == 1:
+            self.decimal_mark = marks.pop()
+            self.mark_is_stated = True
+        else:
+            self.decimal_mark = None
 
     def number(self, row: int, column: int, text: str | None = None) -> Decimal:
         """The number in a cell, or in `text` taken from that cell. A percentage becomes a fraction."""
@@ -113,7 +126,7 @@ class Table:
         number = self._as_written(row, column, cell)
         if "%" not in self.headers[column] or self.unit(column) != "%":
             return number
-        if isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip()[-1] in "%٪％"):
+        if isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip()[-1] in _PERCENT_SIGNS):
             return number
         if 0 < number <= 1:
             raise self.error(row, column, f"{number} could be a fraction or a percentage. Take % out of the header")
@@ -152,18 +165,13 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     options = options or TableOptions()
     encoding_remedy = f"set table.encoding, or {_SAVE_AS_UNICODE}" if takes_options else _SAVE_AS_UNICODE
     sheets = open_sheets(path, options.encoding, options.sheet, encoding_remedy)
-    found = [(sheet, header) for sheet in sheets if (header := find_header(sheet, key_column))]
-    if not found:
-        raise InputError(f"{path}: no header row with a column '{key_column}' in the first {HEADER_WITHIN} rows.")
-    if len(found) > 1 and found[0][0].delimiter is None:
-        remedy = "Name one with table.sheet=NAME" if takes_options else "Hide all but one"
-        raise InputError(f"{path}: several sheets have a '{key_column}' column. {remedy}.")
-    sheet, header = max(found, key=lambda pair: len(pair[1].names))
+    sheet, header = _find_table(sheets, key_column, path, takes_options)
     body = itertools.dropwhile(lambda row: row[0] <= header.last_row, sheet.rows())
     table = _collect(sheet.where, header, body, ragged=sheet.delimiter is None)
     table.takes_options = takes_options
     if options.decimal:
-        table.decimal_mark, table.mark_is_stated = {"point": ".", "comma": ","}[options.decimal], True
+        table.decimal_mark = _DECIMAL_MARKS[options.decimal]
+        table.mark_is_stated = True
     elif sheet.delimiter in (";", "\t"):
         table.decimal_mark = None
     if sheet.guessed_encoding:
@@ -183,6 +191,22 @@ def table_from_frame(frame: Any) -> Table:
     return _collect("the DataFrame", header, enumerate(cells, 1), ragged=True)
 
 
+def _find_table(sheets: Iterable[Sheet], key_column: str, path: Path, takes_options: bool) -> tuple[Sheet, Header]:
+    """A text file comes as one sheet for each possible delimiter, and the one that gives most columns is right."""
+    found = []
+    for sheet in sheets:
+        header = find_header(sheet, key_column)
+        if header:
+            found.append((sheet, header))
+    if not found:
+        raise InputError(f"{path}: no header row with a column '{key_column}' in the first {HEADER_WITHIN} rows.")
+    is_workbook = all(sheet.delimiter is None for sheet, _ in found)
+    if is_workbook and len(found) > 1:
+        remedy = "Name one with table.sheet=NAME" if takes_options else "Hide all but one"
+        raise InputError(f"{path}: several sheets have a '{key_column}' column. {remedy}.")
+    return max(found, key=lambda pair: len(pair[1].names))
+
+
 def _collect(where: str, header: Header, body: Iterable[tuple[int, Cells]], ragged: bool) -> Table:
     headers = header.names
     if len(headers) > MOST_COLUMNS:
@@ -190,7 +214,9 @@ def _collect(where: str, header: Header, body: Iterable[tuple[int, Cells]], ragg
     table = Table(where, headers, [], [], header_fragments=header.fragments)
     repeated_header = [name or None for name in headers]
     for number, cells in _filled(where, body):
-        own = [None if isinstance(cell, Covered) else cell for cell in cells] if header.widened else cells
+        own = cells
+        if header.widened:
+            own = [None if isinstance(cell, Covered) else cell for cell in cells]
         if own[: len(headers)] == repeated_header:
             continue
         if len(cells) > len(headers) and not ragged:
@@ -229,14 +255,17 @@ def _unmerged(cells: Cells, header: Header, table: Table) -> Cells:
 
 
 def _filled(where: str, body: Iterable[tuple[int, Cells]]) -> Iterator[tuple[int, Cells]]:
-    filled = cells_seen = 0
-    for seen, (number, raw) in enumerate(body):
-        if cells := tidy(raw):
-            filled += 1
+    """The rows that are not blank, tidied, with their numbers."""
+    filled_rows = 0
+    cells_seen = 0
+    for rows_seen, (number, raw) in enumerate(body):
+        cells = tidy(raw)
+        if cells:
+            filled_rows += 1
             cells_seen += len(cells)
             yield number, cells
-        if filled > MOST_ROWS or seen > 6 * MOST_ROWS or cells_seen > 25 * MOST_ROWS:
-            raise InputError(f"{where}: more than the limit of {MOST_ROWS:,} rows or {25 * MOST_ROWS:,} cells.")
+        if filled_rows > MOST_ROWS or rows_seen > _MOST_ROWS_WITH_BLANKS or cells_seen > _MOST_CELLS:
+            raise InputError(f"{where}: more than the limit of {MOST_ROWS:,} rows or {_MOST_CELLS:,} cells.")
 
 
 def _mismatch(cell: Any, expected: str) -> str:

@@ -37,8 +37,9 @@ def decode(raw: bytes, path: Path, encoding: str | None = None, remedy: str = SA
     if encoding is None:
         if b"\0" in raw.rstrip(b"\0"):
             raise InputError(f"{path}: not a text file. Save it as CSV or xlsx.")
+        encoding = "utf-8"
         try:
-            raw.decode(encoding := "utf-8")
+            raw.decode(encoding)
         except UnicodeDecodeError as error:
             readable = raw.decode("utf-8", "replace")
             if len(re.findall("[^\0-\x7f\ufffd]", readable)) > 2 * readable.count("\ufffd"):
@@ -62,7 +63,8 @@ def _marked_encoding(raw: bytes) -> str | None:
         if raw.startswith(mark):
             return encoding
     start = raw[:2000]
-    even, odd = start[::2].count(0), start[1::2].count(0)
+    even = start[::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) > len(start) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None

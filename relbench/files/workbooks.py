@@ -34,7 +34,9 @@ class Workbook:
     """Rows are streamed, so that a large workbook needs little memory, and cut off after `width` cells."""
 
     def __init__(self, raw: bytes, path: Path, width: int) -> None:
-        self._raw, self._path, self._width = raw, path, width
+        self._raw = raw
+        self._path = path
+        self._width = width
         try:
             self._archive = zipfile.ZipFile(io.BytesIO(raw))
             if sum(member.file_size for member in self._archive.infolist()) > MOST_UNPACKED_BYTES:

@@ -20,10 +20,16 @@ _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _WRITTEN: contextvars.ContextVar[set[Path] | None] = contextvars.ContextVar("written", default=None)
 
 
+def manifest_path(folder: Path, kind: str) -> Path:
+    """The file in which `superseding` lists what the last output of this kind wrote."""
+    return folder / f".{kind}.files"
+
+
 @contextlib.contextmanager
 def superseding(folder: Path, kind: str) -> Iterator[None]:
     """Remove what the last output of this kind wrote and this one does not, so that nothing stale can mislead."""
-    manifest, written = folder / f".{kind}.files", set[Path]()
+    manifest = manifest_path(folder, kind)
+    written: set[Path] = set()
     earlier = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
     token = _WRITTEN.set(written)
     try:
@@ -44,7 +50,8 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
-        if (written := _WRITTEN.get()) is not None:
+        written = _WRITTEN.get()
+        if written is not None:
             written.add(path)
     except OSError as error:
         if error.strerror and error.filename in (None, scratch, str(scratch)):

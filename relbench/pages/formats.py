@@ -12,6 +12,9 @@ from relbench.files.writing import write_text
 
 MISSING = "–"
 _LEAST_IN_DECIMALS = 1e-12
+_LARGEST_GAP_SHOWN_AS_ZERO = 1e-9
+_LEAST_P_VALUE = 1e-300
+_WIDEST_UNWRAPPED_COLUMN = 44
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -59,14 +62,17 @@ class TextTable:
 
     def latex(self) -> str:
         """Needs the packages booktabs and longtable. Long names wrap."""
-        widest = [max(len(row[i]) for row in (self.columns, *self.rows)) for i in range(len(self.columns))]
-        aligned = "".join(
-            r"p{0.24\linewidth}" if w > 44 else "l" if i < self.labels else "r" for i, w in enumerate(widest)
-        )
+        aligned = "".join(self._latex_alignment(column) for column in range(len(self.columns)))
         header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.columns, *self.rows))
         caption = rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}} \\"
         heads = [caption, r"\toprule", header, r"\midrule \endfirsthead \toprule", header, r"\midrule \endhead"]
         return "\n".join([rf"\begin{{longtable}}{{{aligned}}}", *heads, *body, r"\bottomrule", r"\end{longtable}", ""])
+
+    def _latex_alignment(self, column: int) -> str:
+        width = max(len(row[column]) for row in (self.columns, *self.rows))
+        if width > _WIDEST_UNWRAPPED_COLUMN:
+            return r"p{0.24\linewidth}"
+        return "l" if column < self.labels else "r"
 
 
 def write_tables(folder: Path, tables: Sequence[TextTable]) -> None:
@@ -112,19 +118,27 @@ def reliability_of_loss(loss: float) -> str:
 
 
 def percent(value: Any) -> str:
-    return MISSING if is_missing(value) else f"{100 * value:.{0 if value in (0, 1) or 0.01 <= value <= 0.99 else 1}f}%"
+    if is_missing(value):
+        return MISSING
+    decimals = 0 if value in (0, 1) or 0.01 <= value <= 0.99 else 1
+    return f"{100 * value:.{decimals}f}%"
 
 
 def gap(value: Any) -> str:
     if is_missing(value):
         return MISSING
-    if abs(value) <= 1e-9:
+    if abs(value) <= _LARGEST_GAP_SHOWN_AS_ZERO:
         return "0"
-    return f"{100 * value:,.0f}%" if 1 <= value < 1e4 else f"{100 * value:.{3 if abs(value) >= 1e-4 else 1}g}%"
+    if 1 <= value < 1e4:
+        return f"{100 * value:,.0f}%"
+    digits = 3 if abs(value) >= 1e-4 else 1
+    return f"{100 * value:.{digits}g}%"
 
 
 def p_value(value: Any) -> str:
-    return MISSING if is_missing(value) else f"{value:.2g}" if value > 1e-300 else "<1e-300"
+    if is_missing(value):
+        return MISSING
+    return f"{value:.2g}" if value > _LEAST_P_VALUE else f"<{_LEAST_P_VALUE}"
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

@@ -15,6 +15,8 @@ _HOURS = re.compile(r"(1 ?/|/|per |failures ?(/|per) ?)? ?(h|hrs?|hours?)(\^?-1|
 _SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
 _CURRENCY = re.compile("[$£¥\u20a0-\u20bf\ufdfc]")
 _SUMMED_COLUMNS = ("cost", "price", "weight", "volume")
+_LIKENESS_OF_A_MISSPELT_KEY = 0.7
+_SEPARATOR_OR_FINAL_STOP = re.compile(r"(?<=[^\W\d])[-_ ]+|\.$")
 _AS_ABOVE = ("-", "–", "—", '"', "''", "〃", "”", "ditto")
 
 
@@ -30,7 +32,8 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
     required = [*(name for name, column in schema.model_fields.items() if column.is_required()), *resources]
     columns = {name: table.required_column(name) for name in required}
     for name in schema.model_fields:
-        if (column := table.column(name)) is not None:
+        column = table.column(name)
+        if column is not None:
             columns[name] = column
     numeric = {name: column for name, column in columns.items() if name not in schema.text_columns}
     table.learn_decimal_mark(numeric.values())
@@ -42,7 +45,8 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
     for name, column in numeric.items():
         if name in resources or name in _SUMMED_COLUMNS:
             table.refuse_merged_rows(column, end)
-    if merged := [table.headers[column] for column in numeric.values() if column in table.merged_down]:
+    merged = [table.headers[column] for column in numeric.values() if column in table.merged_down]
+    if merged:
         notes.append(f"Merged cells were taken to hold for each of their rows in: {', '.join(merged)}.")
 
     rows: list[dict[str, Any]] = []
@@ -52,7 +56,8 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
             for name, column in columns.items()
             if _is_stated(cells[column], name, name in required, columns["subsystem"])
         }
-        if rows and row.get("subsystem", "-") in _AS_ABOVE:
+        is_as_above = "subsystem" not in row or row["subsystem"] in _AS_ABOVE
+        if rows and is_as_above:
             row["subsystem"] = rows[-1].get("subsystem", "")
         rows.append(row)
     return _with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
@@ -68,17 +73,26 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
     for row, place in zip(rows, places, strict=True):
         if not isinstance(row, dict):
             raise InputError(f"{place}: expected keys and values, as in {{subsystem: pump, cost: 5}}.")
-        if (keys := tuple(row)) not in renamings:
-            renaming = renamings[keys] = {key: known[column_key(key)] for key in keys if column_key(key) in known}
-            others = [str(key) for key in keys if key not in renaming]
-            if mistake := misspelling(others, set(known.values()) - set(renaming.values()), 0.7):
-                raise InputError(f"{place}: {mistake}")
-            if len(set(renaming.values())) < len(renaming):
-                raise InputError(f"{place}: two keys differ only in their spelling.")
-            ignored |= dict.fromkeys(others)
+        keys = tuple(row)
+        if keys not in renamings:
+            renamings[keys] = _renaming(keys, known, place)
+            ignored |= dict.fromkeys(str(key) for key in keys if key not in renamings[keys])
         tidy.append({name: row[key] for key, name in renamings[keys].items() if row[key] is not None})
     notes = [f"Columns not used: {', '.join(ignored)}."] if ignored else []
     return _with_one_spelling(Parts(tidy, places, notes))
+
+
+def _renaming(keys: tuple[Any, ...], known: dict[str, str], place: str) -> dict[str, str]:
+    """The schema's name for each of a row's keys that has one."""
+    renaming = {key: known[column_key(key)] for key in keys if column_key(key) in known}
+    others = [str(key) for key in keys if key not in renaming]
+    absent = set(known.values()) - set(renaming.values())
+    mistake = misspelling(others, absent, _LIKENESS_OF_A_MISSPELT_KEY)
+    if mistake:
+        raise InputError(f"{place}: {mistake}")
+    if len(set(renaming.values())) < len(renaming):
+        raise InputError(f"{place}: two keys differ only in their spelling.")
+    return renaming
 
 
 def _is_stated(cell: Any, name: str, is_required: bool, subsystem_column: int) -> bool:
@@ -92,14 +106,17 @@ def _is_footer(values: list[Any]) -> bool:
     if not values or not isinstance(values[0], str):
         return False
     words = values[0].casefold().rstrip(":").split()
-    return words in (["total"], ["totals"], ["grand", "total"]) or (len(words) > 3 and len(values) == 1)
+    is_total = words in (["total"], ["totals"], ["grand", "total"])
+    is_lone_sentence = len(words) > 3 and len(values) == 1
+    return is_total or is_lone_sentence
 
 
 def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
     """relbench converts no units, so one that changes the meaning of the numbers must not pass unnoticed."""
     notes = []
     for name, column in numeric.items():
-        unit, header = table.unit(column).casefold(), table.headers[column]
+        unit = table.unit(column).casefold()
+        header = table.headers[column]
         if name in _TIME_COLUMNS and unit and not _HOURS.fullmatch(unit):
             raise InputError(
                 f"{table.where}, column '{header}': units are not converted. Give the column in the time unit of "
@@ -107,7 +124,8 @@ def _check_units(table: Table, numeric: dict[str, int]) -> list[str]:
             )
         signs: set[str] = set()
         for row, cells in enumerate(table.rows):
-            signs.update(_CURRENCY.findall(cells[column]) if isinstance(cells[column], str) else ())
+            if isinstance(cells[column], str):
+                signs.update(_CURRENCY.findall(cells[column]))
             if len(signs) > 1:
                 raise table.error(row, column, f"the column mixes {' and '.join(sorted(signs))}")
         if name not in _TIME_COLUMNS and _SCALED.search(unit):
@@ -126,10 +144,13 @@ def _with_one_spelling(parts: Parts) -> Parts:
     """`Pump` and `pump` may be one subsystem or two, and the answer would differ."""
     spellings: dict[str, Any] = {}
     for row, place in zip(parts.rows, parts.places, strict=False):
-        if isinstance(name := row.get("subsystem"), str):
-            name = " ".join(name.split())
-            key = re.sub(r"(?<=[^\W\d])[-_ ]+|\.$", "", name.casefold()) if len(name) > 1 else name
-            if (first := spellings.setdefault(key, name)) != name:
-                reason = f"'{name}' differs from '{first}' only in its case or spacing."
-                raise InputError(f"{place}, column 'subsystem': {reason}")
+        name = row.get("subsystem")
+        if not isinstance(name, str):
+            continue
+        name = " ".join(name.split())
+        key = _SEPARATOR_OR_FINAL_STOP.sub("", name.casefold()) if len(name) > 1 else name
+        first = spellings.setdefault(key, name)
+        if first != name:
+            reason = f"'{name}' differs from '{first}' only in its case or spacing."
+            raise InputError(f"{place}, column 'subsystem': {reason}")
     return parts

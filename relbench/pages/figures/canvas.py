@@ -31,6 +31,9 @@ _STYLE = {
     "pdf.fonttype": 42,
 }
 _DPI = 150
+_DASHES = ("-", "--", ":", "-.")
+_LEAST_WIDTH = 6.5
+_MOST_WIDTH = 10.5
 
 
 @dataclass(frozen=True)
@@ -69,15 +72,15 @@ def drawing(folder: Path) -> Iterator[Gallery]:
 def panels(count: int, width: float = 4.6, height: float = 3.0, most_across: int = 3) -> tuple[Figure, list[Any]]:
     across = 2 if count == 4 else min(count, most_across)
     down = math.ceil(count / across)
-    figure = Figure(figsize=(min(max(width * across, 6.5), 10.5), height * down), layout="constrained")
+    total_width = min(max(width * across, _LEAST_WIDTH), _MOST_WIDTH)
+    figure = Figure(figsize=(total_width, height * down), layout="constrained")
     return figure, [figure.add_subplot(down, across, position + 1) for position in range(count)]
 
 
 def line_style(position: int) -> dict[str, Any]:
-    return {
-        "color": COLOURS[position % len(COLOURS)],
-        "linestyle": ("-", "--", ":", "-.")[position // len(COLOURS) % 4],
-    }
+    """Once the colours are used up, they come round again with other dashes."""
+    cycle, colour = divmod(position, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": _DASHES[cycle % len(_DASHES)]}
 
 
 def plain_log_ticks(axis: Any) -> None:

@@ -19,11 +19,12 @@ def curves(
 ) -> Figure:
     """`lines` and `marks` map legend entries to x and y values. `log` names the logarithmic axes."""
     figure, (ax,) = panels(1, width=7, height=3.3)
-    handles = [
-        ax.plot(x, y, linewidth=1.7, drawstyle="steps-post" if steps else "default", **line_style(position))[0]
-        for position, (x, y) in enumerate(lines.values())
-    ]
-    for position, (x, y) in enumerate((marks or {}).values(), start=len(lines)):
+    marks = marks or {}
+    drawstyle = "steps-post" if steps else "default"
+    handles = []
+    for position, (x, y) in enumerate(lines.values()):
+        handles += ax.plot(x, y, linewidth=1.7, drawstyle=drawstyle, **line_style(position))
+    for position, (x, y) in enumerate(marks.values(), start=len(lines)):
         size = 7 if np.size(x) == 1 else 3.5
         handles += ax.plot(x, y, "o", color=line_style(position)["color"], markersize=size, alpha=0.85)
     ax.set(xlabel=short(labels[0], 70), ylabel=short(labels[1], 40))
@@ -33,9 +34,8 @@ def curves(
             ax.set(**{f"{name}scale": "log"})
             plain_log_ticks(axis)
     if len(handles) > 1:
-        ax.legend(
-            handles, [" " + short(label, 40, 1) for label in (*lines, *(marks or {}))], frameon=True, framealpha=1
-        )
+        names = [" " + short(label, width=40, lines=1) for label in (*lines, *marks)]
+        ax.legend(handles, names, frameon=True, framealpha=1)
     return figure
 
 
@@ -51,7 +51,8 @@ def bars(values: Mapping[str, float], label: str) -> Figure:
 def stacked(parts: Mapping[str, Any], faded: Sequence[bool], best: int | None, labels: tuple[str, str]) -> Figure:
     """One bar for each design, numbered from 1."""
     figure, (ax,) = panels(1, width=10, height=3.6)
-    below, positions = np.zeros(len(faded)), np.arange(1, len(faded) + 1)
+    below = np.zeros(len(faded))
+    positions = np.arange(1, len(faded) + 1)
     for colour, (name, heights) in zip(COLOURS, parts.items(), strict=False):
         for pale in (False, True):
             own = np.asarray(faded) == pale
