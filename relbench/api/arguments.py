@@ -47,6 +47,8 @@ class Context:
     folders: tuple[Path, ...] = ()
     """The user's config folders, searched before the shipped one."""
     command: str | None = None
+    keep_runs: bool = True
+    """Whether the report keeps a copy of runs.csv for `Report.runs`, which the command line never reads."""
 
 
 def checked(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:

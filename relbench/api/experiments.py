@@ -22,7 +22,7 @@ from relbench.api.shells import command_line
 from relbench.comparison.results import Results, read_results
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
-from relbench.files.writing import file_name, superseding, write_json
+from relbench.files.writing import file_name, manifest_path, superseding, write_json
 from relbench.problems.overrides import plain
 from relbench.study.locking import locked
 from relbench.study.plan import Budget, Case, Plan, Planner
@@ -99,41 +99,47 @@ def report(
     """
     from relbench.comparison.rivals import add_rivals
 
-    folder, tables = Path(output), [Path(rival) for rival in rivals]
-    with contextlib.ExitStack() as stack:
-        if (folder / FILE_NAME).is_file():
-            results = read_results(stack.enter_context(open_store(folder)))
-        elif tables := tables or [path for path in [folder / "runs.csv"] if path.is_file()]:
-            stack.enter_context(locked(folder))
-            results = Results([], [], {}, [])
-        else:
+    folder = Path(output)
+    runs_file = folder / "runs.csv"
+    has_store = (folder / FILE_NAME).is_file()
+    tables = [Path(rival) for rival in rivals]
+    if not has_store and not tables:
+        if not runs_file.is_file():
             raise InputError(f"output: {folder} holds no run store. Run an experiment there first.")
-        if results.store and any(table.resolve() == (folder / "runs.csv").resolve() for table in tables):
-            raise InputError("rivals: the report would overwrite this runs.csv. Move the file first.")
+        tables = [runs_file]
+
+    with contextlib.ExitStack() as stack:
+        if has_store:
+            results = read_results(stack.enter_context(open_store(folder)))
+            if any(table.resolve() == runs_file.resolve() for table in tables):
+                raise InputError("rivals: the report would overwrite this runs.csv. Move the file first.")
+        else:
+            stack.enter_context(locked(folder))
+            results = Results(cases=[], entries=[], record={}, notes=[])
         add_rivals(results, tables, sense)
         if tables and "command" in results.record:
-            results.record["command"] += (
-                f"\n{context.command or f'relbench.report({str(folder)!r}, rivals={list(map(str, tables))})'}"
-            )
-        return finish(results, folder, alpha or results.record.get("config", {}).get("alpha", DEFAULT_ALPHA), figures)
+            python_call = f"relbench.report({str(folder)!r}, rivals={list(map(str, tables))})"
+            results.record["command"] += f"\n{context.command or python_call}"
+        stored_alpha = results.record.get("config", {}).get("alpha", DEFAULT_ALPHA)
+        return finish(results, folder, alpha or stored_alpha, figures, context.keep_runs)
 
 
 @contextlib.contextmanager
 def running(folder: Path, workers: int | None, scheduler: str | None, context: Context) -> Iterator[Runner]:
-    if not (folder / FILE_NAME).exists() and not (folder / ".report.files").exists():
-        for name in filter(lambda name: (folder / name).exists(), ("runs.csv", "config.yaml")):
-            raise InputError(
-                f"output: {folder / name} is not relbench's, and would be overwritten. Choose another folder."
-            )
+    is_our_folder = (folder / FILE_NAME).exists() or manifest_path(folder, "report").exists()
+    if not is_our_folder:
+        for path in (folder / "runs.csv", folder / "config.yaml"):
+            if path.exists():
+                raise InputError(f"output: {path} is not relbench's, and would be overwritten. Choose another folder.")
     with open_store(folder) as store, contextlib.closing(open_pool(workers, scheduler)) as pool:
         yield Runner(store, pool, context.progress)
 
 
-def finish(results: Results, folder: Path, alpha: float, figures: bool) -> Report:
+def finish(results: Results, folder: Path, alpha: float, figures: bool, keep_runs: bool = True) -> Report:
     from relbench.comparison.report import write_report
 
     with superseding(folder, "report"):
-        return write_report(results, folder, alpha, figures)
+        return write_report(results, folder, alpha, figures, keep_runs)
 
 
 def about(name: str, config: Settings, folder: Path, context: Context) -> Settings:

@@ -20,12 +20,13 @@ class Call:
         from relbench.cli.terminal import progress_bars
 
         with progress_bars() as progress:
-            yield Context(progress, self.folders, self.command)
+            yield Context(progress, self.folders, self.command, keep_runs=False)
 
 
 def require(arguments: dict[str, Any], key: str, example: str) -> None:
     if key not in arguments:
-        raise InputError(f"{example.partition('=')[0].strip(chr(39))}: required, as in {example}. See --help.")
+        typed_key = example.partition("=")[0].strip("'")
+        raise InputError(f"{typed_key}: required, as in {example}. See --help.")
 
 
 def only_one(arguments: dict[str, Any], key: str, example: str) -> Any:

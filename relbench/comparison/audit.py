@@ -1,4 +1,8 @@
-"""Recompute published claims: is the design feasible, does its value reproduce, and how far is it from the best?"""
+"""Recompute published claims: is the design feasible, does its value reproduce, and how far is it from the best?
+
+A value reproduces if |printed - recomputed| is at most one unit of its last digit, plus what the rounding of the
+design's real numbers can move it.
+"""
 
 import json
 import re
@@ -21,7 +25,11 @@ from relbench.study.progress import Progress
 
 _TEXT_COLUMNS = ("paper", "table", "problem", "overrides", "printed_design")
 _DECIMAL = re.compile(r"(?<=[@\[\s,:])\d+\.\d+(?=[\s,\]}]|$)")
+_SPACE_BEFORE_KEY = re.compile(r"\s+(?=[^\s=]+\s*=)")
 _CURLY_QUOTES = str.maketrans("“”", '""')
+_LARGEST_UNIT_OF_A_PRINTED_ONE = 1e-4
+"""A reliability printed as 1 claims at least four nines."""
+_FLOAT_NOISE = 1e-9
 
 
 def audit_claims(path: Path, time_limit: float, folders: Sequence[Path], progress: Progress) -> pd.DataFrame:
@@ -43,62 +51,93 @@ class _Claim:
         self.text = {name: "" if column is None else table.text(row, column) for name, column in columns.items()}
         self.printed = table.number(row, table.required_column("printed_objective"))
         rounding = table.column("design_rounding")
-        self.rounding = (
-            float(table.number(row, rounding)) if rounding is not None and table.text(row, rounding) else 0.0
-        )
-        column = "problem"
+        self.rounding = 0.0
+        if rounding is not None and table.text(row, rounding):
+            self.rounding = float(table.number(row, rounding))
+        self.design = self.text["printed_design"].translate(_CURLY_QUOTES)
+
+        blamed_column = "problem"
         try:
             path = find_problem(self.text["problem"], folders)
-            column = "overrides" if self.text["overrides"] else column
+            if self.text["overrides"]:
+                blamed_column = "overrides"
             self.problem = load_problem(path, dict(_overrides(self.text["overrides"])))
-            column, self.design = "printed_design", self.text["printed_design"].translate(_CURLY_QUOTES)
+            blamed_column = "printed_design"
             self.assessed = self.problem.assess(_parsed(self.design)) if self.design else None
         except InputError as error:
-            raise table.error(row, columns[column] or 0, str(error)) from None
+            raise table.error(row, columns[blamed_column] or 0, str(error)) from None
+
+    @property
+    def unit(self) -> float:
+        """One in the last digit of the printed value."""
+        unit = _last_digit(self.printed)
+        if self.problem.measure.is_reliability and self.printed == 1:
+            return min(unit, _LARGEST_UNIT_OF_A_PRINTED_ONE)
+        return unit
 
     def judge(self, best: Solution) -> dict[str, Any]:
+        """The claim's row of audit.csv."""
         measure = self.problem.measure
         scale = ObjectiveScale(measure, from_one=is_near_one(measure, best.value))
-        printed = scale.written(self.printed)
-        unit = _last_digit(self.printed)
-        unit = min(unit, 1e-4) if measure.is_reliability and self.printed == 1 else unit
-        row: dict[str, Any] = self.text | {"printed_objective": float(self.printed)}
-        row |= dict.fromkeys(("recomputed", "feasible", "feasible_within_rounding", "reproduces", "faults"))
-        if (assessed := self.assessed) is not None:
-            recomputed = float(scale.objective(assessed.value))
-            wobble, use_wobble = self._wobble(scale, recomputed, assessed.use)
-            only_limits = all("is missed by" in fault for fault in assessed.faults)
-            row |= {
-                "recomputed": float(measure.objective(assessed.value)),
-                "feasible": not assessed.faults,
-                "faults": "; ".join(assessed.faults) or None,
-            }
-            row["feasible_within_rounding"] = only_limits and bool(
-                (assessed.use - use_wobble <= self.problem.space.allowed).all()
-            )
-            row["reproduces"] = bool(abs(printed - recomputed) <= unit * (1 + 1e-9) + wobble)
-        found = best.x is not None
-        row["best"] = float(measure.objective(best.value)) if found else None
-        row["best_kind"] = ("optimal" if best.status == "optimal" else "best_known") if found else best.status
-        row["gap"] = float(measure.gap(assessed.value, best.value)) if found and assessed else None
-        row["printed_gap"] = None
-        if found and self.printed >= 0:
-            possible = min(self.printed, Decimal(1)) if measure.is_reliability else self.printed
-            row["printed_gap"] = float(measure.gap(written_value(measure, possible), best.value))
-        beyond_best = printed - float(scale.objective(best.value))
-        sign = 1 if measure.is_reliability else -1
-        row["attainable"] = None
-        if found and sign * beyond_best <= unit:
-            row["attainable"] = True
-        elif best.status == "infeasible" or sign * (printed - float(scale.objective(max(best.bound, 0)))) > unit:
-            row["attainable"] = False
-        return row | {
-            "finding": _finding(row, prints_as_best=abs(beyond_best) <= unit),
-            "recomputed_unreliability": unreliability(measure, assessed.value if assessed else None),
-            "best_unreliability": unreliability(measure, best.value if found else None),
+        row = {
+            **self.text,
+            "printed_objective": float(self.printed),
+            **self._recomputed(scale),
+            **self._against_best(best),
+            "attainable": self._is_attainable(scale, best),
+        }
+        prints_as_best = abs(self._lead_over(scale, best.value)) <= self.unit
+        row["finding"] = _finding(row, prints_as_best)
+        row["recomputed_unreliability"] = unreliability(measure, self.assessed.value if self.assessed else None)
+        row["best_unreliability"] = unreliability(measure, None if best.x is None else best.value)
+        return row
+
+    def _recomputed(self, scale: ObjectiveScale) -> dict[str, Any]:
+        assessed = self.assessed
+        if assessed is None:
+            return dict.fromkeys(("recomputed", "feasible", "feasible_within_rounding", "reproduces", "faults"))
+        recomputed = float(scale.objective(assessed.value))
+        objective_error, use_error = self._rounding_errors(scale, recomputed, assessed.use)
+        breaks_only_limits = all("is missed by" in fault for fault in assessed.faults)
+        could_fit = bool((assessed.use - use_error <= self.problem.space.allowed).all())
+        tolerance = self.unit * (1 + _FLOAT_NOISE) + objective_error
+        return {
+            "recomputed": float(self.problem.measure.objective(assessed.value)),
+            "feasible": not assessed.faults,
+            "feasible_within_rounding": breaks_only_limits and could_fit,
+            "reproduces": bool(abs(scale.written(self.printed) - recomputed) <= tolerance),
+            "faults": "; ".join(assessed.faults) or None,
         }
 
-    def _wobble(self, scale: ObjectiveScale, objective: float, use: np.ndarray) -> tuple[float, np.ndarray]:
+    def _against_best(self, best: Solution) -> dict[str, Any]:
+        if best.x is None:
+            return {"best": None, "best_kind": best.status, "gap": None, "printed_gap": None}
+        measure = self.problem.measure
+        printed_gap = None
+        if self.printed >= 0:
+            possible = min(self.printed, Decimal(1)) if measure.is_reliability else self.printed
+            printed_gap = float(measure.gap(written_value(measure, possible), best.value))
+        return {
+            "best": float(measure.objective(best.value)),
+            "best_kind": "optimal" if best.status == "optimal" else "best_known",
+            "gap": float(measure.gap(self.assessed.value, best.value)) if self.assessed else None,
+            "printed_gap": printed_gap,
+        }
+
+    def _is_attainable(self, scale: ObjectiveScale, best: Solution) -> bool | None:
+        """None if the printed value lies between the best design found and the bound."""
+        if best.x is not None and self._lead_over(scale, best.value) <= self.unit:
+            return True
+        if best.status == "infeasible" or self._lead_over(scale, max(best.bound, 0)) > self.unit:
+            return False
+        return None
+
+    def _lead_over(self, scale: ObjectiveScale, value: float) -> float:
+        """By how much the printed objective is better than that of a minimised `value`."""
+        excess = scale.written(self.printed) - float(scale.objective(value))
+        return excess if self.problem.measure.is_reliability else -excess
+
+    def _rounding_errors(self, scale: ObjectiveScale, objective: float, use: np.ndarray) -> tuple[float, np.ndarray]:
         """How far the objective and the limits' uses could move within the rounding of the design's real numbers.
 
         Papers truncate as well as round, so each number may be off by one in its last digit. Trailing zeros are
@@ -106,15 +145,16 @@ class _Claim:
         """
         numbers = list(_DECIMAL.finditer(self.design))
         unit = min((_last_digit(Decimal(match[0])) for match in numbers), default=0.0)
-        wobble, use_wobble = 0.0, np.zeros(len(use))
+        objective_error = 0.0
+        use_error = np.zeros(len(use))
         for match in numbers:
-            nudged = abs(float(match[0]) - max(unit, self.rounding * float(match[0])))
-            other = self.problem.assess(
-                _parsed(f"{self.design[: match.start()]}{nudged:.17f}{self.design[match.end() :]}")
-            )
-            wobble += abs(float(scale.objective(other.value)) - objective)
-            use_wobble += np.abs(other.use - use)
-        return wobble, use_wobble
+            number = float(match[0])
+            nudged = abs(number - max(unit, self.rounding * number))
+            design = f"{self.design[: match.start()]}{nudged:.17f}{self.design[match.end() :]}"
+            other = self.problem.assess(_parsed(design))
+            objective_error += abs(float(scale.objective(other.value)) - objective)
+            use_error += np.abs(other.use - use)
+        return objective_error, use_error
 
 
 def _finding(row: dict[str, Any], prints_as_best: bool) -> str:
@@ -126,9 +166,12 @@ def _finding(row: dict[str, Any], prints_as_best: bool) -> str:
         if not row["feasible"]:
             found.append("feasible within rounding" if row["feasible_within_rounding"] else "the design is infeasible")
         if row["feasible_within_rounding"] and row["best"] is not None:
-            at_best = row["gap"] <= 1e-9 or (row["reproduces"] and prints_as_best and "." in row["printed_design"])
+            has_real_numbers = "." in row["printed_design"]
+            at_best = row["gap"] <= _FLOAT_NOISE or (has_real_numbers and row["reproduces"] and prints_as_best)
             found.append("the design is the best" if at_best else "a better design exists")
-    return "; ".join(found + ["the printed value is out of reach"] * (row["attainable"] is False))
+    if row["attainable"] is False:
+        found.append("the printed value is out of reach")
+    return "; ".join(found)
 
 
 def _last_digit(number: Decimal) -> float:
@@ -143,7 +186,9 @@ def _parsed(design: str) -> Any:
 
 
 def _overrides(text: str) -> Iterator[tuple[str, Any]]:
-    for term in re.split(r"\s+(?=[^\s=]+\s*=)", text) if text else ():
+    if not text:
+        return
+    for term in _SPACE_BEFORE_KEY.split(text):
         key, equals, value = term.partition("=")
         if not equals:
             raise InputError(f"expected key=value, not '{term}'")

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from relbench.arrays import Floats, Ints
+from relbench.arrays import Floats
 from relbench.comparison.results import Case, Entry, Results
+from relbench.comparison.traces import export_grid
 from relbench.files.writing import write_csv
 from relbench.pages import formats
-from relbench.study.jobs import unpack_trace
 
-_MOST_POINTS, _FEWEST_POINTS = 200, 10
-_MOST_TRACE_ROWS = 1_000_000
+_GAP_DECIMALS = 12
 
 
 def write_exports(results: Results, folder: Path) -> list[str]:
@@ -30,11 +29,15 @@ def write_exports(results: Results, folder: Path) -> list[str]:
 
 def _saes(cases: list[Case], entries: list[Entry]) -> Iterator[list[Any]]:
     """SAES pairs the algorithms' runs by their number, and reads a missing one as "no difference"."""
-    for case in cases if entries else ():
+    if not entries:
+        return
+    for case in cases:
         runs = min(len(case.samples[entry].values) for entry in entries)
         gaps = _all_finite(np.array([case.gaps(case.samples[entry].values[:runs]) for entry in entries]))
-        for entry, own in zip(entries, (np.round(gaps, 12) + 0.0).tolist(), strict=True):
-            yield from ([entry.label, case.label, "gap", run, gap] for run, gap in enumerate(own))
+        gaps = np.round(gaps, _GAP_DECIMALS) + 0.0  # Adding zero turns -0.0 into 0.0.
+        for entry, entry_gaps in zip(entries, gaps.tolist(), strict=True):
+            for run, gap in enumerate(entry_gaps):
+                yield [entry.label, case.label, "gap", run, gap]
 
 
 def _left_out_of_saes(cases: list[Case], entries: list[Entry]) -> list[str]:
@@ -54,25 +57,20 @@ def _left_out_of_saes(cases: list[Case], entries: list[Entry]) -> list[str]:
 
 def _traces(results: Results, cases: list[Case]) -> Iterator[list[Any]]:
     """IOHanalyzer pivots on the evaluations and takes running minima, so one hole would spoil the rest of a run."""
-    stored = sum(len(sample.seeds) for case in cases for entry, sample in case.samples.items() if entry.key)
-    if not stored:
-        return
-    points = int(np.clip(_MOST_TRACE_ROWS // stored, _FEWEST_POINTS, _MOST_POINTS))
     for case in cases:
-        grid = np.unique(np.geomspace(1, case.budget, points).round().astype(np.int64))
-        labels, curves = [], []
-        for entry in case.samples:
-            for seed, run in results.stored_runs(case, entry):
-                labels.append([case.label, entry.label, case.size, seed])
-                curves.append(_best_so_far(run.trace, grid))
-        gaps = _all_finite(np.maximum(case.gaps(np.array(curves)), 0))
-        for label, own in zip(labels, gaps, strict=True):
-            yield from ([count, gap, *label] for count, gap in zip(grid.tolist(), own.tolist(), strict=True))
-
-
-def _best_so_far(trace: bytes, grid: Ints) -> Floats:
-    counts, values = unpack_trace(trace).T
-    return np.append(np.inf, values)[np.searchsorted(counts, grid, side="right")]
+        labels = []
+        curves = []
+        for entry, sample in case.samples.items():
+            if sample.export_curves is not None:
+                labels += [[case.label, entry.label, case.size, seed] for seed in sample.seeds]
+                curves.append(sample.export_curves)
+        if not curves:
+            continue
+        grid = export_grid(case.budget, results.export_points).tolist()
+        gaps = _all_finite(np.maximum(case.gaps(np.concatenate(curves)), 0))
+        for label, run_gaps in zip(labels, gaps, strict=True):
+            for evaluations, gap in zip(grid, run_gaps.tolist(), strict=True):
+                yield [evaluations, gap, *label]
 
 
 def _all_finite(gaps: Floats) -> Floats:

@@ -18,6 +18,8 @@ from relbench.arrays import Floats, Ints
 from relbench.comparison.sums import DRAWS, SEED, Distribution, log_comb, tail_of_sum
 from relbench.compiled import compiled
 
+_MOST_NEWTON_STEPS = 200
+_MOST_HALVINGS = 60
 _MOST_ADDITIONS = 10_000_000
 _MOST_LOG_WAYS = 300
 _MOST_RANDOM_NUMBERS = 4_000_000
@@ -44,8 +46,10 @@ class Stratum:
 
 def upper_tail(strata: Sequence[Stratum], observed: int) -> float:
     """The chance that the scores of the chosen runs add up to `observed` or more. No stratum is all one tie."""
-    if len(strata) == 1 and (tail := _counted_tail(strata[0], observed)) is not None:
-        return tail
+    if len(strata) == 1:
+        tail = _counted_tail(strata[0], observed)
+        if tail is not None:
+            return tail
     counted = [_counted_distribution(stratum) if len(strata) > 1 else None for stratum in strata]
     if all(counted):
         return tail_of_sum([distribution for distribution in counted if distribution], observed)
@@ -80,7 +84,8 @@ def _counted_tail(stratum: Stratum, observed: int) -> float | None:
     subsets = _count_subsets(np.repeat(stratum.scores, other_sizes), stratum.chosen)
     if subsets is None:
         return None
-    (low, high), (low_size, high_size) = stratum.scores[largest].tolist(), stratum.sizes[largest].tolist()
+    (low, high) = stratum.scores[largest].tolist()
+    (low_size, high_size) = stratum.sizes[largest].tolist()
     log_factorials = special.gammaln(np.arange(1, stratum.sizes.sum() + 2))
     return _add_two_ties(*subsets, low, low_size, high, high_size, stratum.chosen, observed, log_factorials)
 
@@ -99,7 +104,8 @@ def _count_subsets(scores: Ints, most: int) -> tuple[Floats, int, int] | None:
     count = len(scores)
     if count == 0:
         return np.ones((1, 1)), 0, 1
-    most, base = min(most, count), int(scores[0])
+    most = min(most, count)
+    base = int(scores[0])
     step = max(int(np.gcd.reduce(scores - base)), 1)
     steps = (scores - base) // step
     cells = (most + 1) * (int(steps[-most:].sum()) + 1)
@@ -119,7 +125,8 @@ def _subset_sums(steps: Ints, most: int) -> Floats:
     ways[0, 0] = 1.0
     for i in range(len(steps)):
         for size in range(min(i, most - 1), -1, -1):
-            least, largest = running[size], running[i] - running[i - size]
+            least = running[size]
+            largest = running[i] - running[i - size]
             without = ways[size, least : largest + 1]
             including = ways[size + 1, least + steps[i] : largest + steps[i] + 1]
             for j in range(len(without)):
@@ -146,7 +153,8 @@ def _add_two_ties(
     tail = 0.0
     for size in range(max(chosen - low_size - high_size, 0), len(ways)):
         left = chosen - size
-        from_high, fewest = min(left, high_size), max(left - low_size, 0)
+        from_high = min(left, high_size)
+        fewest = max(left - low_size, 0)
         chance = 0.0
         for steps in range(ways.shape[1]):  # The more the others add up to, the fewer are needed from the high tie.
             lacking = observed - size * base - steps * step - left * low
@@ -165,7 +173,8 @@ def _is_smooth(strata: Sequence[Stratum]) -> bool:
     jump = max(int(np.diff(stratum.scores).max()) for stratum in strata)
     variance = blur = 0.0
     for stratum in strata:
-        scores, sizes = stratum.scores.astype(float), stratum.sizes
+        scores = stratum.scores.astype(float)
+        sizes = stratum.sizes
         share = stratum.chosen / sizes.sum()
         cluster = np.concatenate([[0], np.cumsum(np.diff(scores) >= jump / 2)])
         centres = np.bincount(cluster, sizes * scores) / np.bincount(cluster, sizes)
@@ -208,13 +217,17 @@ class _Tilt:
 
     def sample(self, position: int, rng: np.random.Generator) -> Distribution:
         """Permutations of one stratum, each with its weight. The tie that varies most makes up the number picked."""
-        stratum, log_odds = self._strata[position], self._log_odds(self._fitted)[self._stratum == position]
+        stratum = self._strata[position]
+        log_odds = self._log_odds(self._fitted)[self._stratum == position]
         chances = special.expit(log_odds)
         last = int(np.argmax(stratum.sizes * chances * (1 - chances)))
         draws = int(np.clip(_MOST_RANDOM_NUMBERS // len(chances), _FEWEST_DRAWS, DRAWS))
-        left, sums, exponents = np.full(draws, stratum.chosen), np.zeros(draws, np.int64), np.zeros(draws)
+        left = np.full(draws, stratum.chosen)
+        sums = np.zeros(draws, np.int64)
+        exponents = np.zeros(draws)
         for tie in np.delete(np.arange(len(chances)), last):
-            size, chance = stratum.sizes[tie], chances[tie]
+            size = stratum.sizes[tie]
+            chance = chances[tie]
             picked = rng.random(draws) < chance if size == 1 else rng.binomial(size, chance, draws)
             left -= picked
             sums += picked * stratum.scores[tie]
@@ -227,8 +240,9 @@ class _Tilt:
 
     def _fit(self) -> Floats:
         """Newton's method on a convex loss, with the offsets eliminated and each step halved until it helps."""
-        point, loss = self._untilted, self._loss(self._untilted)
-        for _ in range(200):
+        point = self._untilted
+        loss = self._loss(self._untilted)
+        for _ in range(_MOST_NEWTON_STEPS):
             picked, count_variances, centres, sum_variance = self._moments(point)
             count_errors = self._by_stratum(picked) - self._chosen
             sum_error = picked @ self._scores - self._target - centres @ count_errors
@@ -236,13 +250,15 @@ class _Tilt:
             step = np.append(count_errors / count_variances - centres * slope_step, slope_step)
             if sum_error * slope_step + count_errors @ (count_errors / count_variances) < 1e-9:
                 return point - step
-            for _ in range(60):
-                if (lower := self._loss(point - step)) < loss:
+            for _ in range(_MOST_HALVINGS):
+                lower = self._loss(point - step)
+                if lower < loss:
                     break
                 step /= 2
             else:
                 break
-            point, loss = point - step, lower
+            point = point - step
+            loss = lower
         return point
 
     def _moments(self, point: Floats) -> tuple[Floats, Floats, Floats, float]:

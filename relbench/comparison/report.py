@@ -1,31 +1,37 @@
-"""Everything that an experiment leaves in its folder, made from the store alone."""
+"""Everything that an experiment leaves in its folder, made from the store alone.
+
+The way of a stored run to the report:
+
+1. `results.read_results` reads it into the sample of its algorithm on its problem.
+2. `ranking.Comparison` ranks and tests the samples; `summary` and `effects` describe them.
+3. `runs_file`, `frames` and `exports` give the CSV files.
+4. `verdict` and `warnings` give the sentences, and `sections` the `tables` and `figures`, of report.html.
+"""
 
 import functools
 import gzip
 import io
-import json
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from relbench.comparison import tables, tuning, verdict
+from relbench.comparison import frames
 from relbench.comparison.effects import Effects, factor_effects
 from relbench.comparison.exports import write_exports
-from relbench.comparison.figures import ranks, runs
 from relbench.comparison.ranking import Comparison
-from relbench.comparison.results import Case, Results
+from relbench.comparison.results import Results
+from relbench.comparison.runs_file import write_runs
+from relbench.comparison.sections import comparison_sections, reproduction_section
+from relbench.comparison.tuning import report_tuning
+from relbench.comparison.verdict import factor_verdict, verdict
+from relbench.comparison.warnings import report_warnings
 from relbench.errors import InputError
-from relbench.files.writing import to_yaml, write_csv, write_frame, write_text
-from relbench.models.loading import from_content
-from relbench.pages.figures.canvas import Gallery, Picture, drawing
-from relbench.pages.figures.diagrams import block_diagram
+from relbench.files.writing import to_yaml, write_frame, write_text
+from relbench.pages.figures.canvas import drawing
 from relbench.pages.formats import TextTable, write_tables
-from relbench.pages.html import Code, Section, write_page
-
-_MOST_LINES, _MOST_RANKED, _MOST_DIAGRAMS, _MOST_MAPPED = 8, 40, 4, 99
+from relbench.pages.html import write_page
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,13 @@ class Report:
     summary: pd.DataFrame = field(repr=False)
     pairwise: pd.DataFrame = field(repr=False)
     tables: dict[str, TextTable] = field(repr=False)
-    _packed_runs: bytes = field(repr=False)
+    _packed_runs: bytes | None = field(repr=False)
     """A copy of runs.csv, which the next experiment in the folder will replace."""
 
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
+        if self._packed_runs is None:
+            raise InputError(f"runs: not kept, since keep_runs was off. Read {self.folder / 'runs.csv'}.")
         names = {"problem": str, "algorithm": str}
         return pd.read_csv(
             io.BytesIO(self._packed_runs), compression="gzip", dtype=names, keep_default_na=False, na_values=[""]
@@ -56,138 +64,56 @@ def _packed(path: Path) -> bytes:
     return packed.getvalue()
 
 
-def write_report(results: Results, folder: Path, alpha: float, figures: bool = True) -> Report:
+def write_report(results: Results, folder: Path, alpha: float, figures: bool = True, keep_runs: bool = True) -> Report:
     comparison = Comparison(results, alpha)
     if not comparison.cases:
         raise InputError(f"output: no run in {folder} is finished yet. Repeat the experiment's command.")
-    summary, pairwise, effects = comparison.summary(), comparison.pairwise(), factor_effects(results)
-    if results.store or not (folder / "runs.csv").exists():  # Without a store, that file is the user's own.
-        write_csv(folder / "runs.csv", results.run_columns, results.run_rows())
-    frames = {"summary": summary, "pairwise": pairwise, "references": tables.references_frame(results)}
-    frames["across"] = tables.across_frame(comparison) if comparison.standings else None
-    frames["effects"], frames["levels"] = (effects.terms, effects.levels()) if effects else (None, None)
-    frames["ranks"] = tables.ranks_frame(comparison) if comparison.standings else None
-    for name, frame in frames.items():
-        if frame is not None:
-            write_frame(folder / f"{name}.csv", frame)
+    summary = comparison.summary()
+    pairwise = frames.pairwise_frame(comparison)
+    effects = factor_effects(results)
+
+    runs_file = folder / "runs.csv"
+    if results.store or not runs_file.exists():  # Without a store, that file is the user's own.
+        write_runs(runs_file, results)
+    write_frame(folder / "summary.csv", summary)
+    write_frame(folder / "pairwise.csv", pairwise)
+    _write_other_frames(folder, comparison, effects)
     export_notes = write_exports(results, folder / "exports")
 
-    sentences, warnings = verdict.verdict(comparison), verdict.warnings(comparison) + export_notes
-    sentences += verdict.factor_verdict(effects, alpha) if effects else []
+    warnings = report_warnings(comparison) + export_notes
+    sentences = verdict(comparison)
+    if effects:
+        sentences += factor_verdict(effects, alpha)
     with drawing(folder / "figures") as opened:
         gallery = opened if figures else None
-        sections = _sections(comparison, summary, effects, gallery)
+        sections = comparison_sections(comparison, summary, effects, gallery)
         if "tuning" in results.record:
-            sentences, section = tuning.report_tuning(comparison, folder, gallery)
-            sections.insert(0, section)
-    text_tables = [item for section in sections for item in section.items if isinstance(item, TextTable)]
-    write_tables(folder / "tables", text_tables)
-    sections.append(_reproduction(results, folder))
-    write_page(
-        folder / "report.html",
-        f"relbench: {results.record.get('name', folder.resolve().name)}",
-        sentences,
-        warnings,
-        sections,
-    )
+            sentences, tuning_section = report_tuning(comparison, folder, gallery)
+            sections.insert(0, tuning_section)
+    tables = [item for section in sections for item in section.items if isinstance(item, TextTable)]
+    write_tables(folder / "tables", tables)
+    if "config" in results.record:
+        write_text(folder / "config.yaml", f"# @package _global_\n{to_yaml(results.record['config'])}")
+        sections.append(reproduction_section(results))
+    name = results.record.get("name", folder.resolve().name)
+    write_page(folder / "report.html", f"relbench: {name}", sentences, warnings, sections)
+
     return Report(
-        folder,
-        sentences,
-        warnings,
-        summary.infer_objects(),
-        pairwise.infer_objects(),
-        {t.name: t for t in text_tables},
-        _packed(folder / "runs.csv"),
+        folder=folder,
+        verdict=sentences,
+        warnings=warnings,
+        summary=summary.infer_objects(),
+        pairwise=pairwise.infer_objects(),
+        tables={table.name: table for table in tables},
+        _packed_runs=_packed(runs_file) if keep_runs else None,
     )
 
 
-def _sections(
-    comparison: Comparison, summary: pd.DataFrame, effects: Effects | None, gallery: Gallery | None
-) -> list[Section]:
-    standings, results = comparison.standings, comparison.results
-    overview = Section("Overview", [tables.overview_table(comparison)])
-    if standings and standings.cases > 1:
-        if gallery and len(standings.mean_rank) <= _MOST_RANKED:
-            figure = ranks.critical_difference(standings.mean_rank, comparison.separated())
-            caption = (
-                f"Mean ranks over {standings.cases} problems. "
-                "A bar joins algorithms that the tests across problems cannot tell apart."
-            )
-            overview.items.append(gallery.save("critical_difference", figure, caption))
-        overview.items.append(tables.across_table(comparison))
-    progress = Section("Runs", [*_run_figures(comparison, gallery)] if gallery else [])
-    each = Section("Each problem", [tables.summary_table(comparison, summary)])
-    each.items += [tables.pairwise_table(comparison)] if comparison.duels else []
-    factors = Section("Factors", [*tables.effects_tables(effects)] if effects else [])
-    if effects and gallery:
-        caption = "Main effects, and the largest interactions."
-        factors.items.insert(0, gallery.save("effects", ranks.factor_plots(effects), caption))
-    designs = Section("Designs", [tables.references_table(results), *(_diagrams(results, gallery) if gallery else [])])
-    return [overview, progress, each, factors, designs]
-
-
-def _run_figures(comparison: Comparison, gallery: Gallery) -> list[Picture]:
-    cases = [case for case in comparison.cases if case.reference.value is not None]
-    if not cases:
-        return []
-    everyone = comparison.results.entries
-    ranked = list(comparison.standings.mean_rank) if comparison.standings else everyone
-    entries = [entry for entry in everyone if entry in ranked[:_MOST_LINES]]
-    whom = (
-        f" The {_MOST_LINES} best-ranked of {len(everyone)} algorithms are shown."
-        if len(everyone) > _MOST_LINES
-        else ""
-    )
-    groups, pictures = runs.group_cases(cases), []
-    if traced := [entry for entry in entries if entry.key]:
-        caption = (
-            "The gap of the best feasible design so far: median and quartiles. "
-            "A line starts once half of its runs are feasible."
-        )
-        pictures.append(gallery.save("convergence", runs.convergence(groups, traced), caption + whom))
-        caption = "The share of runs that have reached the reference."
-        pictures.append(gallery.save("run_lengths", runs.run_lengths(groups, traced), caption + whom))
-    caption = "The final gap of each run, with the median and the quartiles."
-    pictures.append(gallery.save("final_gaps", runs.final_gaps(groups, entries), caption + whom))
-    if len(groups) < len(cases) <= _MOST_MAPPED:
-        pictures.append(
-            gallery.save("hit_rates", runs.hit_rates(cases, entries), "The hit rate on each problem." + whom)
-        )
-    return pictures
-
-
-def _diagrams(results: Results, gallery: Gallery) -> list[Picture]:
-    """The best design of each problem, at the last of its factor levels."""
-    pictures: list[Picture] = []
-    for case in list({case.name: case for case in results.cases if case.key}.values())[:_MOST_DIAGRAMS]:
-        if results.store and case.key and (design := _best_design(results, case)):
-            problem = from_content(results.store.problem(case.key))
-            figure, caption = block_diagram(problem, problem.encode(json.loads(design)))
-            quality = "An optimal design" if case.reference.kind == "optimal" else "The best design found"
-            pictures.append(
-                gallery.save(f"design_{len(pictures) + 1}", figure, f"{quality} for {case.label}. {caption}")
-            )
-    return pictures
-
-
-def _best_design(results: Results, case: Case) -> str | None:
-    value, design = case.reference.design_value or np.inf, case.reference.design
-    for entry, sample in case.samples.items():
-        if case.reference.kind != "optimal" and entry.key and sample.values.min() < value:
-            value = sample.values.min()
-            design = next(run.design for _, run in results.stored_runs(case, entry) if run.value == value)
-    return design
-
-
-def _reproduction(results: Results, folder: Path) -> Section:
-    record, section = results.record, Section("Reproducing this")
-    if "config" in record:
-        config = to_yaml(record["config"])
-        write_text(folder / "config.yaml", f"# @package _global_\n{config}")
-        section.items += [Code("Command", record["command"]), Code("Config", config)]
-        algorithms = {
-            entry.label: entrant["config"] for entry, entrant in zip(results.entries, record["entrants"], strict=False)
-        }
-        versions = ", ".join(f"{name} {version}" for name, version in record["versions"].items())
-        section.items += [Code("Algorithms", to_yaml(algorithms)), Code("Versions", versions)]
-    return section
+def _write_other_frames(folder: Path, comparison: Comparison, effects: Effects | None) -> None:
+    write_frame(folder / "references.csv", frames.references_frame(comparison.results))
+    if comparison.standings:
+        write_frame(folder / "across.csv", frames.across_frame(comparison))
+        write_frame(folder / "ranks.csv", frames.ranks_frame(comparison.standings))
+    if effects:
+        write_frame(folder / "effects.csv", effects.terms)
+        write_frame(folder / "levels.csv", effects.levels())

@@ -1,20 +1,27 @@
-"""The runs of one experiment, read from the store and set beside their references."""
+"""The runs of one experiment, read from the store and set beside their references.
 
-from collections.abc import Iterator
+A case is a problem at its factor levels, an entry is an algorithm at its own, and a sample holds the runs of one entry
+on one case. `read_results` reads each stored run once, and keeps in a `Sample` all that the report needs of it.
+"""
+
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from relbench.arrays import Bools, Floats
-from relbench.comparison.nines import is_near_one, unreliability
+from relbench.comparison.nines import is_near_one
+from relbench.comparison.spool import Spool, Spooled
+from relbench.comparison.traces import best_so_far, export_grid, export_points
 from relbench.errors import InputError
 from relbench.problems.measures import Measure
-from relbench.study.factors import RUN_COLUMNS, labelled
+from relbench.study.factors import labelled
 from relbench.study.jobs import Reference, Run, unpack_trace
 from relbench.study.store import Cell, Store
 
 CHECKPOINTS = 60
+_FIRST_CHECKPOINT_DIVISOR = 1000
 UNRELIABILITY_COLUMNS = ("unreliability", "reference_unreliability")
 
 
@@ -50,6 +57,10 @@ class Sample:
     """The evaluations after which each run hit the reference; infinite if it never did."""
     curves: Floats | None = None
     """Each run's best value at each of the case's checkpoints."""
+    export_curves: Floats | None = None
+    """The same at the points of `traces.export_grid`."""
+    designs_and_errors: Spooled | None = None
+    """A pair for each run. Like the curves and `first_hit`, this is None for a rival."""
 
 
 @dataclass(eq=False)
@@ -69,7 +80,8 @@ class Case:
 
     @property
     def checkpoints(self) -> Floats:
-        return np.geomspace(max(self.budget / 1000, 1), self.budget, CHECKPOINTS).round()
+        first = max(self.budget / _FIRST_CHECKPOINT_DIVISOR, 1)
+        return np.geomspace(first, self.budget, CHECKPOINTS).round()
 
     def gaps(self, values: Floats) -> Floats:
         """Infinite for an infeasible run; NaN only if the case has no reference."""
@@ -88,6 +100,8 @@ class Results:
     record: dict[str, Any]
     notes: list[str]
     store: Store | None = None
+    export_points: int = 0
+    """How many points of each run's trace are exported."""
 
     @property
     def problem_factors(self) -> list[str]:
@@ -98,87 +112,106 @@ class Results:
         return list(dict.fromkeys([*self.problem_factors, *(name for entry in self.entries for name in entry.levels)]))
 
     @property
-    def run_columns(self) -> list[str]:
-        columns = [*RUN_COLUMNS[:2], *self.factors, *RUN_COLUMNS[2:]]
-        return [*columns, *UNRELIABILITY_COLUMNS] if self._has_reliability_near_one else columns
-
-    @property
-    def _has_reliability_near_one(self) -> bool:
-        return any(
-            is_near_one(case.measure, value)
-            for case in self.cases
-            for value in (case.reference.value, *(sample.values.min() for sample in case.samples.values()))
-        )
+    def has_reliability_near_one(self) -> bool:
+        for case in self.cases:
+            best_values = [sample.values.min() for sample in case.samples.values()]
+            if any(is_near_one(case.measure, value) for value in (case.reference.value, *best_values)):
+                return True
+        return False
 
     def levels(self, case: Case, entry: Entry) -> list[Any]:
         both = case.levels | entry.levels
         return [both.get(name) for name in self.factors]
 
-    def stored_runs(self, case: Case, entry: Entry) -> Iterator[tuple[int, Run]]:
-        if self.store is None or case.key is None or entry.key is None:
-            return iter(())
-        return self.store.runs(
-            Cell(self.record["code"], case.key, case.budget, entry.key), range(*self.record["seeds"])
-        )
-
-    def run_rows(self) -> Iterator[list[Any]]:
-        """The rows of runs.csv, one cell of the plan at a time, so that designs need not all be in memory."""
-        with_unreliability = self._has_reliability_near_one
-        for case in self.cases:
-            known = case.reference.value is not None
-            reference = [float(case.measure.objective(case.reference.value)) if known else None, case.reference.kind]
-            for entry, sample in case.samples.items():
-                head, stored = ([case.name, entry.name, *self.levels(case, entry)], dict(self.stored_runs(case, entry)))
-                numbers = [
-                    case.measure.objective(sample.values),
-                    sample.evaluations,
-                    sample.seconds,
-                    case.gaps(sample.values),
-                ]
-                columns = zip(
-                    *(column.tolist() for column in (*numbers, sample.values, case.hits(sample.values))), strict=True
-                )
-                for seed, (objective, spent, seconds, gap, value, hit) in zip(sample.seeds, columns, strict=True):
-                    feasible, run = value < np.inf, stored.get(seed, Run())
-                    effort = [int(spent) if spent == spent else None, seconds if seconds == seconds else None]
-                    outcome = [*reference, gap if feasible and known else None, hit, run.design, run.error]
-                    if with_unreliability:
-                        outcome += [unreliability(case.measure, own) for own in (value, case.reference.value)]
-                    yield [*head, seed, objective if feasible else None, feasible, *effort, *outcome]
-
 
 def read_results(store: Store) -> Results:
     """The experiment that was last started in this store."""
-    if (record := store.last_experiment()) is None:
+    record = store.last_experiment()
+    if record is None:
         raise InputError(f"output: {store.folder} holds no experiment yet. Run one there first.")
     entries = [Entry(entrant["name"], entrant["levels"], entrant["algorithm"]) for entrant in record["entrants"]]
-    results = Results([], entries, record, list(record["notes"]), store)
-    for stored in record["cases"]:
-        reference = store.reference(record["code"], stored["problem"]) or Reference()
-        measure = Measure(**stored["measure"])
-        case = Case(
-            stored["name"], stored["levels"], measure, reference, stored["budget"], stored["size"], stored["problem"]
-        )
-        results.cases.append(case)
-        for entry in entries:
-            if (sample := _sample(case, results.stored_runs(case, entry))).seeds:
-                case.samples[entry] = sample
-    planned = len(entries) * len(results.cases) * len(range(*record["seeds"]))
-    if missing := planned - sum(len(sample.seeds) for case in results.cases for sample in case.samples.values()):
+    cases = [_read_case(store, record["code"], stored) for stored in record["cases"]]
+    results = Results(cases, entries, record, list(record["notes"]), store)
+
+    planned_per_case = len(entries) * len(range(*record["seeds"]))
+    exported = [case for case in cases if case.reference.value is not None]
+    results.export_points = export_points(planned_per_case * len(exported))
+    _read_samples(store, results)
+
+    planned = planned_per_case * len(cases)
+    missing = planned - _count_runs(cases)
+    if missing:
         results.notes.append(f"{missing:,} of {planned:,} runs are not done yet. Repeat the command to finish them.")
+        points = export_points(_count_runs(exported))
+        if points != results.export_points:  # A large plan that was cut short leaves room for finer traces.
+            results.export_points = points
+            _read_samples(store, results)
     return results
 
 
-def _sample(case: Case, runs: Iterator[tuple[int, Run]]) -> Sample:
-    seeds, numbers, errors, first_hit, curves = [], [], [], [], []
+def _count_runs(cases: list[Case]) -> int:
+    return sum(len(sample.seeds) for case in cases for sample in case.samples.values())
+
+
+def _read_case(store: Store, code: str, stored: dict[str, Any]) -> Case:
+    return Case(
+        name=stored["name"],
+        levels=stored["levels"],
+        measure=Measure(**stored["measure"]),
+        reference=store.reference(code, stored["problem"]) or Reference(),
+        budget=stored["budget"],
+        size=stored["size"],
+        key=stored["problem"],
+    )
+
+
+def _read_samples(store: Store, results: Results) -> None:
+    spool = Spool()
+    seeds = range(*results.record["seeds"])
+    for case in results.cases:
+        for entry in results.entries:
+            assert case.key is not None and entry.key is not None
+            cell = Cell(results.record["code"], case.key, case.budget, entry.key)
+            sample = _sample(case, store.runs(cell, seeds), results.export_points, spool)
+            if sample.seeds:
+                case.samples[entry] = sample
+
+
+def _sample(case: Case, runs: Iterable[tuple[int, Run]], points: int, spool: Spool) -> Sample:
     checkpoints = case.checkpoints
+    grid = export_grid(case.budget, points)
+    seeds = []
+    numbers = []
+    first_hits = []
+    curves = []
+    export_curves = []
+    designs_and_errors = []
     for seed, run in runs:
+        value = np.inf if run.value is None else run.value
+        trace = unpack_trace(run.trace)
         seeds.append(seed)
-        numbers.append((np.inf if run.value is None else run.value, run.evaluations, run.seconds))
-        errors += [run.error] if run.error else []
-        counts, values = unpack_trace(run.trace).T
-        curves.append(np.concatenate([[np.inf], values])[np.searchsorted(counts, checkpoints, side="right")])
-        hit = len(values) and case.hits(values[-1:])[0]
-        first_hit.append(counts[case.hits(values).argmax()] if hit else np.inf)
+        numbers.append((value, run.evaluations, run.seconds))
+        first_hits.append(_first_hit(case, trace))
+        curves.append(best_so_far(trace, checkpoints))
+        if case.reference.value is not None:
+            export_curves.append(best_so_far(trace, grid))
+        designs_and_errors.append((run.design, run.error))
     values, evaluations, seconds = np.array(numbers, dtype=float).reshape(-1, 3).T
-    return Sample(seeds, values, evaluations, seconds, errors, np.array(first_hit), np.array(curves))
+    return Sample(
+        seeds,
+        values,
+        evaluations,
+        seconds,
+        errors=[error for _, error in designs_and_errors if error],
+        first_hit=np.array(first_hits),
+        curves=np.array(curves),
+        export_curves=np.array(export_curves),
+        designs_and_errors=spool.add(designs_and_errors),
+    )
+
+
+def _first_hit(case: Case, trace: Floats) -> float:
+    evaluations, values = trace.T
+    if len(values) == 0 or not case.hits(values[-1:])[0]:
+        return np.inf
+    return evaluations[case.hits(values).argmax()]

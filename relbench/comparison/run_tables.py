@@ -17,7 +17,8 @@ from relbench.files.numerals import parse_number
 from relbench.files.tables import column_key, read_table
 from relbench.study.factors import RUN_COLUMNS, level_text
 
-_TRUE, _FALSE = ("true", "yes", "1", "y"), ("false", "no", "0", "n")
+_TRUE = ("true", "yes", "1", "y")
+_FALSE = ("false", "no", "0", "n")
 _DIGITS_OF_ANY_FLOAT = 350
 _NO_VALUE = ("", "nan", "na", "n/a", "-", "inf", "infeasible")
 
@@ -45,17 +46,25 @@ class RunTable:
     def __init__(self, path: Path, problem_factors: Sequence[str] | None) -> None:
         self._table = table = read_table(path, "algorithm")
         columns = {name: table.required_column(name) for name in ("problem", "algorithm", "objective")}
-        known = (*RUN_COLUMNS, *UNRELIABILITY_COLUMNS)
-        columns |= {name: column for name in known if (column := table.column(name)) is not None}
+        for name in (*RUN_COLUMNS, *UNRELIABILITY_COLUMNS):
+            column = table.column(name)
+            if column is not None:
+                columns[name] = column
         names = {table.text(row, columns["algorithm"]) for row in range(len(table.rows))} | {"algorithm"}
         others = {header: i for i, header in enumerate(table.headers) if header and i not in columns.values()}
-        self._own = [header for header in others if header.startswith(tuple(f"{name}." for name in names))]
+        self._algorithm_factors = [
+            header for header in others if header.startswith(tuple(f"{name}." for name in names))
+        ]
         if problem_factors is None:
             between = range(columns["algorithm"], columns.get("seed", 0))
-            problem_factors = [header for header, i in others.items() if i in between and header not in self._own]
+            in_between = [header for header, column in others.items() if column in between]
+            problem_factors = [header for header in in_between if header not in self._algorithm_factors]
         self._factors = list(problem_factors)
-        self._columns = columns | {name: table.required_column(name) for name in (*self._factors, *self._own)}
-        self.where, self.notes = table.where, table.notes + table.unused(self._columns, RUN_COLUMNS)
+        self._columns = columns | {
+            name: table.required_column(name) for name in (*self._factors, *self._algorithm_factors)
+        }
+        self.where = table.where
+        self.notes = table.notes + table.unused(self._columns, RUN_COLUMNS)
         table.learn_decimal_mark([columns[name] for name in ("objective", "seconds", "reference") if name in columns])
         for name in ("objective", "seconds"):
             if name in columns:
@@ -67,20 +76,25 @@ class RunTable:
         return self._table.error(row if isinstance(row, int) else row.index, self._columns[column], reason)
 
     def _row(self, index: int) -> RunRow:
-        objective, seed = self._in_full(index, "objective", "unreliability"), self._number(index, "seed")
-        if (feasible := self._text(index, "feasible").casefold()) not in ("", *_TRUE, *_FALSE):
+        objective = self._in_full(index, "objective", "unreliability")
+        seed = self._number(index, "seed")
+        feasible = self._text(index, "feasible").casefold()
+        if feasible not in ("", *_TRUE, *_FALSE):
             raise self.error(index, "feasible", f"expected true or false, not '{feasible}'")
         if feasible in _TRUE and objective is None:
             raise self.error(index, "objective", "a feasible run needs an objective")
         if seed is not None and seed != seed.to_integral_value():
             raise self.error(index, "seed", f"expected a whole number, not {seed}")
-        spent, took = (self._number(index, name) for name in ("evaluations", "seconds"))
+        spent = self._number(index, "evaluations")
+        took = self._number(index, "seconds")
         return RunRow(
             index=index,
             problem=self._name(index, "problem"),
             problem_levels={name: self._text(index, name) for name in self._factors},
             algorithm=self._name(index, "algorithm"),
-            algorithm_levels={name: level for name in self._own if (level := self._text(index, name))},
+            algorithm_levels={
+                name: self._text(index, name) for name in self._algorithm_factors if self._text(index, name)
+            },
             seed=None if seed is None else int(seed),
             objective=None if feasible in _FALSE else objective,
             evaluations=np.nan if spent is None else float(spent),
@@ -104,10 +118,12 @@ class RunTable:
         return self._table.text(index, self._columns[column]) if column in self._columns else ""
 
     def _name(self, index: int, column: str) -> str:
-        if not (name := self._text(index, column)):
+        name = self._text(index, column)
+        if not name:
             raise self.error(index, column, "a name is required")
         key = column, unicodedata.normalize("NFKC", name).casefold().rstrip(".")
-        if (first := self._spellings.setdefault(key, name)) != name:
+        first = self._spellings.setdefault(key, name)
+        if first != name:
             raise self.error(index, column, f"'{name}' is spelt '{first}' further up")
         return name
 

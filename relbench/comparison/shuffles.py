@@ -8,10 +8,13 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.comparison.sums import SEED
 
-_MOST_SHUFFLES, _FEWEST_SHUFFLES = 100_000, 10_000
+_MOST_SHUFFLES = 100_000
+_FEWEST_SHUFFLES = 10_000
 _ENOUGH_AS_EXTREME = 2500
-_MOST_NUMBERS, _NUMBERS_AT_ONCE = 30_000_000, 500_000
-_MOST_COLUMNS_COUNTED, _MOST_STATES = 7, 1_000_000
+_MOST_NUMBERS = 30_000_000
+_NUMBERS_AT_ONCE = 500_000
+_MOST_COLUMNS_COUNTED = 7
+_MOST_STATES = 1_000_000
 
 
 def shuffled_p_value(
@@ -37,7 +40,8 @@ def counted_column_squares(rows: Ints) -> float | None:
 
     The entries are not negative. Which column has which sum does not matter, so a state is the sorted sums.
     """
-    columns, radix = rows.shape[1], int(rows.max(axis=1).sum()) + 1
+    columns = rows.shape[1]
+    radix = int(rows.max(axis=1).sum()) + 1
     if columns > _MOST_COLUMNS_COUNTED or radix**columns >= 2**63:
         return None
     place_values = radix ** np.arange(columns)
@@ -51,14 +55,16 @@ def counted_column_squares(rows: Ints) -> float | None:
             return None
         reached = np.sort(states[:, None] + orders, axis=2).reshape(-1, columns)
         _, first, state = np.unique(reached @ place_values, return_index=True, return_inverse=True)
-        states, chances = reached[first], np.bincount(state, np.repeat(chances / len(orders), len(orders)))
+        states = reached[first]
+        chances = np.bincount(state, np.repeat(chances / len(orders), len(orders)))
     return float(chances[(states**2).sum(axis=1) >= (rows.sum(axis=0) ** 2).sum()].sum())
 
 
 def level_differences(values: Floats, level: Ints, stratum: Ints, approximation: float) -> float:
     """The p-value of the differences between levels, if the values are shuffled within each stratum."""
     sizes = np.bincount(level)
-    levels, blocks = len(sizes), []
+    levels = len(sizes)
+    blocks = []
     order = np.argsort(stratum, kind="stable")
     for members in np.split(order, np.flatnonzero(np.diff(stratum[order])) + 1):
         distinct, counts = np.unique(values[members], return_counts=True)
@@ -82,7 +88,8 @@ def level_differences(values: Floats, level: Ints, stratum: Ints, approximation:
 def _dealt(values: Floats, places: Ints, levels: int, rng: np.random.Generator, count: int) -> Floats:
     """Each level's sum in `count` shuffles. Only the values other than 0 are dealt, each to a place still free."""
     free = np.tile(np.bincount(places, minlength=levels), (count, 1))
-    sums, shuffles = np.zeros((count, levels)), np.arange(count)
+    sums = np.zeros((count, levels))
+    shuffles = np.arange(count)
     for dealt, value in enumerate(values[values != 0]):
         place = rng.integers(len(values) - dealt, size=count)
         level = (free.cumsum(axis=1) <= place[:, None]).sum(axis=1)

@@ -17,16 +17,22 @@ from relbench.comparison.sums import Distribution, log_comb, tail_of_sum
 _ROUNDING_NOISE = 1e-9
 _LEAST_P_VALUE = 1e-300
 _FINEST_WEIGHTS = 2**30
-_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM = 200, 20
+_MANY_PROBLEMS = 200
+_MANY_FOR_EACH_ALGORITHM = 20
+_EFFECT_BELOW = {"negligible": 0.06, "small": 0.14, "medium": 0.21}
 
 
 def tie_levels(values: Floats) -> Floats:
     """Number the distinct values from 0 upward. Those within rounding noise share a number, and infinity is last."""
     distinct, position = np.unique(values, return_inverse=True)
-    levels, anchor = np.zeros(len(distinct)), distinct[0]
-    for i in range(1, len(distinct)):
-        apart = distinct[i] > anchor + _ROUNDING_NOISE * abs(anchor)
-        levels[i], anchor = levels[i - 1] + apart, distinct[i] if apart else anchor
+    levels = np.zeros(len(distinct))
+    level = 0
+    lowest_of_level = distinct[0]
+    for index in range(1, len(distinct)):
+        if distinct[index] > lowest_of_level + _ROUNDING_NOISE * abs(lowest_of_level):
+            level += 1
+            lowest_of_level = distinct[index]
+        levels[index] = level
     return levels[position]
 
 
@@ -39,7 +45,9 @@ def stratified(pairs: Sequence[tuple[Floats, Floats]]) -> tuple[float, float]:
     """`mann_whitney` over several problems at once, comparing runs only within a problem (van Elteren 1960)."""
     # The test divides each problem's ranks by its runs plus one. A common multiple keeps the scores whole.
     multiple = min(math.lcm(*(len(a) + len(b) + 1 for a, b in pairs)), _FINEST_WEIGHTS)
-    strata, observed, a12 = [], 0, []
+    strata = []
+    observed = 0
+    a12 = []
     for a, b in pairs:
         runs = len(a) + len(b)
         _, tie, sizes = np.unique(np.concatenate([a, b]), return_inverse=True, return_counts=True)
@@ -63,7 +71,8 @@ def _doubled_ranks(sizes: Ints) -> Ints:
 def _two_sided(strata: list[Stratum], observed: int) -> float:
     """Of a sum whose mean is 0. Where it is skewed, the smaller tail may be the one that holds the mean."""
     if observed < 0:
-        strata, observed = [stratum.mirrored() for stratum in strata], -observed
+        strata = [stratum.mirrored() for stratum in strata]
+        observed = -observed
     tail = upper_tail(strata, observed)
     if tail > 0.5:
         tail = upper_tail([stratum.mirrored() for stratum in strata], -observed)
@@ -113,7 +122,8 @@ def friedman(ranks: Floats) -> float:
     if problems >= max(_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM * algorithms):
         return _within_range(chi_square)
     doubled = np.rint(2 * stats.rankdata(ranks, axis=1)).astype(np.int64)
-    if (counted := counted_column_squares(doubled - doubled.min(axis=1, keepdims=True))) is not None:
+    counted = counted_column_squares(doubled - doubled.min(axis=1, keepdims=True))
+    if counted is not None:
         return _within_range(counted)
     centred = doubled - (algorithms + 1.0)
 
@@ -142,12 +152,18 @@ def rate_interval(successes: int, trials: int, alpha: float) -> tuple[float, flo
 
 def quantile(values: Floats, share: float) -> Floats:
     """Along the first axis. Between a number and infinity the answer is infinity, where NumPy's would be NaN."""
-    ordered, position = np.sort(values, axis=0), share * (len(values) - 1)
-    below, above, weight = ordered[math.floor(position)], ordered[math.ceil(position)], position % 1
+    ordered = np.sort(values, axis=0)
+    position = share * (len(values) - 1)
+    below = ordered[math.floor(position)]
+    above = ordered[math.ceil(position)]
+    weight = position % 1
     return np.where(below == above, below, (1 - weight) * below + weight * above) if weight else below
 
 
 def effect_name(a12: float) -> str:
     """The thresholds of Vargha and Delaney (2000)."""
     distance = abs(a12 - 0.5)
-    return "negligible" if distance < 0.06 else "small" if distance < 0.14 else "medium" if distance < 0.21 else "large"
+    for name, threshold in _EFFECT_BELOW.items():
+        if distance < threshold:
+            return name
+    return "large"

@@ -9,7 +9,16 @@ import pytest
 
 import relbench
 from relbench import InputError
-from relbench.comparison import exports
+from relbench.api.arguments import Context
+from relbench.comparison import traces as trace_grids
+from relbench.comparison.ranking import Comparison
+from relbench.comparison.results import Case, Entry, Results, Sample, read_results
+from relbench.comparison.sections import best_design
+from relbench.comparison.spool import Spool
+from relbench.comparison.warnings import report_warnings
+from relbench.problems.measures import Measure
+from relbench.study.jobs import Reference
+from relbench.study.store import Store, open_store
 from tests.support import DATA, read_rows
 
 NASTY = "=<script>alert(1)</script>_%&$x^{2}$|[b]'é پ"
@@ -96,7 +105,7 @@ def test_exports_have_every_run(made):
 
 
 def test_iohanalyzers_pivot_has_no_holes_before_or_without_a_feasible_design(tmp_path, monkeypatch):
-    monkeypatch.setattr(exports, "_MOST_TRACE_ROWS", 120)
+    monkeypatch.setattr(trace_grids, "_MOST_TRACE_ROWS", 120)
     runs = relbench.run_experiment(
         ["coit_liu"], ["uniform", "recommended"], seeds=3, budget=3000, output=tmp_path, figures=False, workers=1
     ).runs
@@ -131,6 +140,60 @@ def test_the_report_is_rebuilt_from_the_store_alone(made, tmp_path, monkeypatch)
     relbench.report(tmp_path, figures=False)
     for name in ("runs.csv", "summary.csv", "pairwise.csv", "tables/all.tex"):
         assert (tmp_path / name).read_bytes() == (made / name).read_bytes()
+
+
+def test_a_report_reads_each_stored_run_once(folder, monkeypatch):
+    cells = []
+    runs = Store.runs
+    monkeypatch.setattr(Store, "runs", lambda store, cell, seeds: cells.append(cell) or runs(store, cell, seeds))
+    relbench.report(folder, figures=False)
+    assert len(cells) == len(set(cells)) == 4
+
+
+def test_an_unfinished_experiment_shares_the_trace_rows_among_its_stored_runs(folder, monkeypatch):
+    monkeypatch.setattr(trace_grids, "_MOST_TRACE_ROWS", 800)
+    with open_store(folder) as store:
+        store.add_experiment(store.last_experiment() | {"seeds": [0, 20]})
+        assert read_results(store).export_points == 800 // 40
+
+
+def test_designs_that_spill_to_disk_come_back_whole(made, folder, monkeypatch):
+    monkeypatch.setattr("relbench.comparison.spool._MOST_BYTES_IN_MEMORY", 1)
+    relbench.report(folder, figures=False)
+    assert (folder / "runs.csv").read_bytes() == (made / "runs.csv").read_bytes()
+
+
+def test_a_report_keeps_its_runs_unless_told_not_to(folder):
+    kept = relbench.report(folder, figures=False)
+    dropped = relbench.report(folder, figures=False, context=Context(keep_runs=False))
+    (folder / "runs.csv").write_text("replaced")
+    assert len(kept.runs) == 40
+    with pytest.raises(InputError, match="keep_runs"):
+        len(dropped.runs)
+
+
+def case_with_one_run(reference):
+    sample = Sample([0], np.array([5.0]), np.ones(1), np.ones(1), designs_and_errors=Spool().add([("of a run", None)]))
+    return Case("pump", {}, Measure("cost", False, 1e-9), reference, samples={Entry("ga", key="ga"): sample})
+
+
+@pytest.mark.parametrize(("value", "expected"), [(0.0, "of the solve"), (6.0, "of a run"), (None, "of a run")])
+def test_the_best_design_may_have_a_value_of_zero(value, expected):
+    reference = Reference(value, "best_known", design="of the solve", design_value=value)
+    assert best_design(case_with_one_run(reference)) == expected
+
+
+@pytest.mark.parametrize(
+    ("reference", "reasons"),
+    [
+        (Reference(method="its worker died"), ["The exact solve of pump failed: its worker died"]),
+        (Reference(method="MILP", time_limit=60), []),
+    ],
+)
+def test_the_warning_says_why_a_reference_solve_failed(reference, reasons):
+    case = case_with_one_run(reference)
+    comparison = Comparison(Results([case], list(case.samples), {}, []), 0.05)
+    assert report_warnings(comparison) == ["No reference was found for pump, so there are no gaps there.", *reasons]
 
 
 def test_figures_that_are_not_made_again_do_not_linger(folder):

@@ -1,6 +1,7 @@
 """Figures of ranks: the critical-difference diagram, and the effects of factors."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,58 +10,63 @@ from relbench.comparison.effects import Effects
 from relbench.comparison.results import Entry
 from relbench.pages.figures.canvas import COLOURS, line_style, panels, short
 
+_MOST_MAIN_EFFECTS = 9
 _MOST_INTERACTIONS = 3
+_MOST_LINES = 16
+_MOST_LEVEL_TICKS = 9
+_MOST_LEVEL_CHARACTERS_ACROSS = 36
+_MOST_RANK_TICKS = 14
+_MOST_LARGE_LABELS = 8
+_BAR_SPACING = 0.4
 
 
 def cliques(order: list[Entry], separated: set[tuple[Entry, Entry]]) -> list[tuple[int, int]]:
-    """The longest stretches of the ranking within which no pair is told apart."""
+    """The first and last position of each longest stretch of the ranking within which no pair is told apart."""
     found: list[tuple[int, int]] = []
     for first in range(len(order)):
         last = first
-        while last + 1 < len(order) and not any(
-            {(order[i], order[last + 1]), (order[last + 1], order[i])} & separated for i in range(first, last + 1)
-        ):
+        while last + 1 < len(order) and _fits(order[last + 1], order[first : last + 1], separated):
             last += 1
-        if last > first and (not found or last > found[-1][1]):
+        within_previous = bool(found) and last <= found[-1][1]
+        if last > first and not within_previous:
             found.append((first, last))
     return found
 
 
+def _fits(entry: Entry, clique: list[Entry], separated: set[tuple[Entry, Entry]]) -> bool:
+    return not any((entry, member) in separated or (member, entry) in separated for member in clique)
+
+
 def critical_difference(mean_rank: Mapping[Entry, float], separated: set[tuple[Entry, Entry]]) -> Figure:
-    order, ranks, count = list(mean_rank), list(mean_rank.values()), len(mean_rank)
-    bars, half = cliques(order, separated), (count + 1) // 2
-    first_label = 0.9 + 0.4 * len(bars)
-    figure = Figure(figsize=(9.5, 0.8 + 0.3 * (first_label + half)), layout="constrained")
+    """The axis of ranks is on top. Below it come the cliques' bars, then the names, the better half on the left."""
+    ranks = list(mean_rank.values())
+    count = len(ranks)
+    bars = cliques(list(mean_rank), separated)
+    names_on_left = (count + 1) // 2
+    first_name_depth = 0.9 + _BAR_SPACING * len(bars)
+    bottom = first_name_depth + names_on_left
+    margin = 0.04 * count
+    left_edge = 1 - margin
+    right_edge = count + margin
+
+    figure = Figure(figsize=(9.5, 0.8 + 0.3 * bottom), layout="constrained")
     ax = figure.add_subplot()
     for row, (first, last) in enumerate(bars):
-        ax.plot(
-            [ranks[first], ranks[last]],
-            [0.5 + 0.4 * row] * 2,
-            color=COLOURS[1],
-            linewidth=4,
-            solid_capstyle="round",
-            zorder=3,
-        )
-    margin = 0.04 * count
+        depth = 0.5 + _BAR_SPACING * row
+        ends = [ranks[first], ranks[last]]
+        ax.plot(ends, [depth, depth], color=COLOURS[1], linewidth=4, solid_capstyle="round", zorder=3)
+    font_size = 8.5 if count <= _MOST_LARGE_LABELS else 7
     for position, (entry, rank) in enumerate(mean_rank.items()):
-        left = position < half
-        depth, edge = (
-            first_label + (position if left else count - 1 - position),
-            1 - margin if left else count + margin,
-        )
+        is_left = position < names_on_left
+        row = position if is_left else count - 1 - position
+        edge = left_edge if is_left else right_edge
+        depth = first_name_depth + row
         ax.plot([rank, rank, edge], [0, depth, depth], color="#333333", linewidth=1, clip_on=False)
-        ax.text(
-            edge,
-            depth,
-            f" {short(entry.brief, 42, 2)} ({rank:.2f}) ",
-            ha="right" if left else "left",
-            va="center",
-            fontsize=8.5 if count < 9 else 7,
-        )
-    ax.set(
-        xlim=(1 - margin, count + margin), ylim=(first_label + half - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)"
-    )
-    ax.set_xticks(range(1, count + 1, 1 + count // 14))
+        label = f" {short(entry.brief, width=42, lines=2)} ({rank:.2f}) "
+        ax.text(edge, depth, label, ha="right" if is_left else "left", va="center", fontsize=font_size)
+
+    ax.set(xlim=(left_edge, right_edge), ylim=(bottom - 0.5, 0), yticks=[], xlabel="mean rank (1 is best)")
+    ax.set_xticks(range(1, count + 1, 1 + count // _MOST_RANK_TICKS))
     ax.xaxis.set(ticks_position="top", label_position="top")
     ax.spines[["left", "bottom"]].set_visible(False)
     ax.spines["top"].set_visible(True)
@@ -71,31 +77,36 @@ def critical_difference(mean_rank: Mapping[Entry, float], separated: set[tuple[E
 def factor_plots(effects: Effects) -> Figure:
     """Every main effect, then the largest interactions, all on one scale."""
     is_main = effects.terms["second"].isna()
-    mains = list(effects.terms.loc[is_main, "first"])[:9]
-    pairs = (
-        effects.terms[~is_main].nlargest(_MOST_INTERACTIONS, "variance_share")[["first", "second"]].to_numpy().tolist()
-    )
-    figure, axes = panels(len(mains) + len(pairs), width=3.6, height=2.7)
-    for ax, names in zip(axes, [[name] for name in mains] + pairs, strict=True):
-        names = sorted(names, key=lambda name: -effects.cells[name].nunique())
-        means = effects.means(*names)
-        levels = list(means.index.get_level_values(0).unique())
-        if len(names) == 1:
-            ax.plot(means.to_numpy(), "o-", color="#333333", markersize=4)
-        else:
-            others = list(means.index.get_level_values(1).unique())[:16]
-            lines = [
-                ax.plot(means.xs(o, level=1).reindex(levels).to_numpy(), marker="o", markersize=3, **line_style(i))[0]
-                for i, o in enumerate(others)
-            ]
-            ax.legend(lines, [" " + short(other, 20, 1) for other in others], fontsize=7, ncols=1 + (len(others) > 3))
-        shown = np.arange(0, len(levels), 1 + len(levels) // 9)
-        tilt = {"rotation": 25, "ha": "right"} if len(shown) * max(len(levels[i]) for i in shown) > 36 else {}
-        ax.set_xticks(shown, [short(levels[i], 18, 1) for i in shown], **tilt)
-        ax.set(
-            title=short(" × ".join(names), 40),
-            ylim=(0, 1),
-            ylabel="mean rank (0 is best)",
-            xlim=(-0.4, len(levels) - 0.6),
-        )
+    main_effects = effects.terms[is_main].head(_MOST_MAIN_EFFECTS)
+    interactions = effects.terms[~is_main].nlargest(_MOST_INTERACTIONS, "variance_share")
+    terms = [[term.first] for term in main_effects.itertuples()]
+    terms += [[term.first, term.second] for term in interactions.itertuples()]
+    figure, axes = panels(len(terms), width=3.6, height=2.7)
+    for ax, factors in zip(axes, terms, strict=True):
+        _plot_term(ax, effects, factors)
     return figure
+
+
+def _plot_term(ax: Any, effects: Effects, factors: list[str]) -> None:
+    """The factor with more levels runs along the x axis, and the other has a line for each of its levels."""
+    factors = sorted(factors, key=lambda name: -effects.cells[name].nunique())
+    means = effects.means(*factors)
+    levels = list(means.index.get_level_values(0).unique())
+    if len(factors) == 1:
+        ax.plot(means.to_numpy(), "o-", color="#333333", markersize=4)
+    else:
+        line_levels = list(means.index.get_level_values(1).unique())[:_MOST_LINES]
+        lines = []
+        for position, level in enumerate(line_levels):
+            heights = means.xs(level, level=1).reindex(levels).to_numpy()
+            lines += ax.plot(heights, marker="o", markersize=3, **line_style(position))
+        labels = [" " + short(level, width=20, lines=1) for level in line_levels]
+        ax.legend(lines, labels, fontsize=7, ncols=2 if len(lines) > 3 else 1)
+
+    ticks = np.arange(0, len(levels), 1 + len(levels) // _MOST_LEVEL_TICKS)
+    names = [levels[tick] for tick in ticks]
+    is_crowded = len(names) * max(map(len, names)) > _MOST_LEVEL_CHARACTERS_ACROSS
+    tilt = {"rotation": 25, "ha": "right"} if is_crowded else {}
+    ax.set_xticks(ticks, [short(name, width=18, lines=1) for name in names], **tilt)
+    title = short(" × ".join(factors), width=40)
+    ax.set(title=title, ylim=(0, 1), ylabel="mean rank (0 is best)", xlim=(-0.4, len(levels) - 0.6))

@@ -1,0 +1,60 @@
+"""runs.csv: one row for each run."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from relbench.comparison.nines import unreliability
+from relbench.comparison.results import UNRELIABILITY_COLUMNS, Case, Results, Sample
+from relbench.files.writing import write_csv
+from relbench.study.factors import RUN_COLUMNS
+
+
+def write_runs(path: Path, results: Results) -> None:
+    problem, algorithm, *outcome = RUN_COLUMNS
+    columns = [problem, algorithm, *results.factors, *outcome]
+    with_unreliability = results.has_reliability_near_one
+    if with_unreliability:
+        columns += UNRELIABILITY_COLUMNS
+    write_csv(path, columns, _rows(results, with_unreliability))
+
+
+def _rows(results: Results, with_unreliability: bool) -> Iterator[list[Any]]:
+    for case in results.cases:
+        for entry, sample in case.samples.items():
+            labels = [case.name, entry.name, *results.levels(case, entry)]
+            for outcome in _outcomes(case, sample, with_unreliability):
+                yield labels + outcome
+
+
+def _outcomes(case: Case, sample: Sample, with_unreliability: bool) -> Iterator[list[Any]]:
+    """Only this sample's designs are in memory."""
+    reference = case.reference
+    reference_objective = None if reference.value is None else float(case.measure.objective(reference.value))
+    objectives = case.measure.objective(sample.values).tolist()
+    gaps = case.gaps(sample.values).tolist()
+    hits = case.hits(sample.values).tolist()
+    designs_and_errors = sample.designs_and_errors.read() if sample.designs_and_errors else None
+    for run, seed in enumerate(sample.seeds):
+        value = float(sample.values[run])
+        evaluations = float(sample.evaluations[run])
+        seconds = float(sample.seconds[run])
+        feasible = value < math.inf
+        design, error = designs_and_errors[run] if designs_and_errors else (None, None)
+        outcome = [
+            seed,
+            objectives[run] if feasible else None,
+            feasible,
+            None if math.isnan(evaluations) else int(evaluations),
+            None if math.isnan(seconds) else seconds,
+            reference_objective,
+            reference.kind,
+            gaps[run] if feasible and reference.value is not None else None,
+            hits[run],
+            design,
+            error,
+        ]
+        if with_unreliability:
+            outcome += [unreliability(case.measure, value), unreliability(case.measure, reference.value)]
+        yield outcome
