@@ -8,6 +8,8 @@ from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
 from relbench.problems.designs import Designs
 
 ROUGH, FINE = 1e-5, 1e-11
+NEARLY_FEASIBLE = 10 * ROUGH
+"""The violation that a rough solve may leave."""
 _DIFFERENCE = 2e-8
 
 
@@ -31,7 +33,7 @@ def solve_reals(problem: ReliabilityProblem, x: Floats, accuracy: float = FINE) 
         options={"ftol": accuracy, "maxiter": 25 if accuracy >= ROUGH else 200},
     )
     end = view.scored(result.x if accuracy >= ROUGH else _restored(view, result.x))
-    close_enough = end.violation[0] <= (10 * ROUGH if accuracy >= ROUGH else 0.0)
+    close_enough = end.violation[0] <= (NEARLY_FEASIBLE if accuracy >= ROUGH else 0.0)
     return end if view.best is None or (close_enough and end.F[0] <= view.best.F[0]) else view.best
 
 

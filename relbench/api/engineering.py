@@ -4,24 +4,22 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from relbench.design.answer import Answer
-from relbench.design.diagnosis import diagnose
-from relbench.design.questions import trace_front
+from relbench.design.fronts import front_frame, trace_front
 from relbench.errors import InputError
-from relbench.exact import solve as exact
+from relbench.exact.solve import DEFAULT_TIME_LIMIT
+from relbench.models import solving
 from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_SECONDS_EXPLAINING = 10.0
-
 
 def solve(
     problem: Any,
     overrides: Mapping[str, Any] | None = None,
     *,
-    time_limit: float = exact.DEFAULT_TIME_LIMIT,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
     **keys: Any,
 ) -> Answer:
@@ -31,8 +29,7 @@ def solve(
     DataFrame. With a `tolerance`, stop once the design is proven within that share of the best.
     """
     loaded = load_problem(problem, overrides, **keys)
-    solution = exact.solve(loaded, time_limit, tolerance)
-    return Answer(loaded, solution, min(time_limit - solution.seconds, _MOST_SECONDS_EXPLAINING))
+    return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit)
 
 
 def front(
@@ -40,14 +37,12 @@ def front(
     resource: str = "cost",
     overrides: Mapping[str, Any] | None = None,
     *,
-    time_limit: float = exact.DEFAULT_TIME_LIMIT,
+    time_limit: float = DEFAULT_TIME_LIMIT,
     **keys: Any,
 ) -> "pd.DataFrame":
     """The most reliable design for each amount of `resource`, up to its limit and within the other limits."""
-    from relbench.comparison.fronts import front_frame
-
     loaded = load_problem(problem, overrides, **keys)
     traced = trace_front(TradeOffProblem(loaded, resource), time_limit)
     if not traced.points:
-        raise InputError(diagnose(loaded) if traced.exact else "No design was found in time. Raise time_limit.")
+        raise InputError(solving.diagnose(loaded) if traced.exact else "No design was found in time. Raise time_limit.")
     return front_frame(loaded, traced)

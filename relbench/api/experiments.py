@@ -20,9 +20,11 @@ from relbench.api.arguments import (
 )
 from relbench.api.shells import command_line
 from relbench.comparison.results import Results, read_results
+from relbench.design.answer import Answer
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import file_name, manifest_path, superseding, write_json
+from relbench.models.solving import solve
 from relbench.problems.overrides import plain
 from relbench.study.locking import locked
 from relbench.study.plan import Budget, Case, Plan, Planner
@@ -79,7 +81,7 @@ def run_experiment(
         runner.experiment(plan, time_limit, about(name, config, folder, context))
         runner.pool.close()
         if explain:
-            _explain_each(cases, folder / "solutions", time_limit, context)
+            _explain_each(cases, runner, folder / "solutions", time_limit)
         return finish(read_results(runner.store), folder, alpha, figures)
 
 
@@ -152,14 +154,14 @@ def about(name: str, config: Settings, folder: Path, context: Context) -> Settin
     }
 
 
-def _explain_each(cases: Sequence[Case], folder: Path, time_limit: float, context: Context) -> None:
-    from relbench.api.engineering import solve
+def _explain_each(cases: Sequence[Case], runner: Runner, folder: Path, time_limit: float) -> None:
     from relbench.design.page import write_explanation
 
-    context.progress.begin("Solutions", len(cases))
+    runner.progress.begin("Solutions", len(cases))
     with superseding(folder, "solutions"):
         for number, case in enumerate(cases, start=1):
-            answer, own = (solve(case.problem, time_limit=time_limit), folder / f"{number:02}_{file_name(case.label)}")
-            write_json(own / "solution.json", answer.to_dict())
-            write_explanation(answer, case.label, own, sensitivity=False)
-            context.progress.advance()
+            answer = Answer(case.problem, runner.solution(case) or solve(case.problem, time_limit), time_limit)
+            own_folder = folder / f"{number:02}_{file_name(case.label)}"
+            write_json(own_folder / "solution.json", answer.to_dict())
+            write_explanation(answer, case.label, own_folder, sensitivity=False)
+            runner.progress.advance()

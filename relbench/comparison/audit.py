@@ -17,10 +17,10 @@ import pandas as pd
 from relbench.comparison.nines import ObjectiveScale, is_near_one, unreliability, written_value
 from relbench.errors import InputError
 from relbench.exact.solution import Solution
-from relbench.exact.solve import solve
 from relbench.files.documents import parse_document
 from relbench.files.tables import Table, read_table
 from relbench.models.loading import find_problem, load_problem
+from relbench.models.solving import solve
 from relbench.study.progress import Progress
 
 _TEXT_COLUMNS = ("paper", "table", "problem", "overrides", "printed_design")

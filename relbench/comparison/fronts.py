@@ -1,68 +1,56 @@
-"""The exact front as a table, and NSGA-II's runs set against it."""
+"""NSGA-II's runs, set against the exact front."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from relbench.design.questions import Front
-from relbench.files.writing import file_name, write_frame
+from relbench.arrays import Floats
+from relbench.files.writing import file_name, write_csv, write_frame
 from relbench.pages import formats
 from relbench.pages.figures import lines
 from relbench.pages.figures.canvas import drawing
 from relbench.pages.formats import TextTable
 from relbench.pages.html import Section, write_page
-from relbench.problems.base import ReliabilityProblem
 from relbench.study.fronts import FrontRun, hypervolume_ratio
 
-
-def front_frame(problem: ReliabilityProblem, front: Front) -> pd.DataFrame:
-    """`attrs["exact"]` says whether every design is proven and none is missing."""
-    rows = []
-    for used, solution in front.points:
-        assert solution.x is not None
-        point = {
-            front.resource: used,
-            "reliability": np.exp(-solution.value),
-            "failure_probability": -np.expm1(-solution.value),
-        }
-        design = json.dumps(problem.design(solution.x), ensure_ascii=False)
-        rows.append(point | problem.resources(solution.x) | {"proven": solution.status == "optimal", "design": design})
-    frame = pd.DataFrame(rows)
-    frame.attrs["exact"] = front.exact
-    return frame
+_RUN_COLUMNS = ("problem", "seed", "hypervolume_ratio", "exact_points_found", "exact_points", "evaluations", "seconds")
+_TABLE_COLUMNS = ("Problem", "Front", "Points", "Found (median)", "Worst", "Median", "Best")
+_NOTE = (
+    "NSGA-II's hypervolume over that of the front. Both objectives are scaled to the front's range; "
+    "the reference point is (1.1, 1.1)."
+)
 
 
 def write_hypervolumes(
     fronts: Mapping[str, pd.DataFrame], runs: Mapping[tuple[str, int], FrontRun], folder: Path
 ) -> TextTable:
-    records, rows, section = [], [], Section("Fronts")
+    """`runs` goes by the label of a front and the seed."""
+    run_rows, table_rows, verdict, figures = [], [], [], Section("Fronts")
     with drawing(folder / "figures") as gallery:
         for position, (label, front) in enumerate(fronts.items(), start=1):
-            resource, exact = front.columns[0], front[["failure_probability", front.columns[0]]].to_numpy()
+            write_frame(folder / f"front_{file_name(label)}.csv", front)
+            resource = front.columns[0]
+            exact = front[["failure_probability", resource]].to_numpy()
             own = {seed: run for (name, seed), run in sorted(runs.items()) if name == label}
             ratios = {seed: hypervolume_ratio(run.points, exact) for seed, run in own.items()}
-            found = [
-                int(np.isclose(run.points[:, None], exact, rtol=1e-9, atol=0).all(axis=2).any(axis=0).sum())
-                for run in own.values()
+            found = {seed: _points_found(run.points, exact) for seed, run in own.items()}
+            run_rows += [
+                [label, seed, ratios[seed], found[seed], len(exact), run.evaluations, run.seconds]
+                for seed, run in own.items()
             ]
-            records += [
-                [label, s, ratios[s], n, len(exact), r.evaluations, r.seconds]
-                for (s, r), n in zip(own.items(), found, strict=True)
-            ]
-            figures = [f"{value:.4f}" for value in np.quantile(list(ratios.values()), [0, 0.5, 1])]
-            rows.append(
-                [
-                    label,
-                    "exact" if front.attrs["exact"] else "sampled",
-                    str(len(exact)),
-                    formats.number(float(np.median(found))),
-                    *figures,
-                ]
+
+            worst, median, best = np.quantile(list(ratios.values()), [0, 0.5, 1])
+            kind = "exact" if front.attrs["exact"] else "sampled"
+            median_found = formats.number(float(np.median(list(found.values()))))
+            table_rows.append(
+                [label, kind, str(len(exact)), median_found, *(f"{r:.4f}" for r in (worst, median, best))]
             )
-            typical = own[sorted(ratios, key=ratios.__getitem__)[len(ratios) // 2]].points
+            verdict.append(f"On {label}, NSGA-II reaches a median {100 * median:.1f}% of the front's hypervolume.")
+
+            median_seed = sorted(ratios, key=ratios.__getitem__)[len(ratios) // 2]
+            typical = own[median_seed].points
             figure = lines.curves(
                 {"exact front": (exact[:, 1], exact[:, 0])},
                 (resource, "failure probability"),
@@ -70,32 +58,15 @@ def write_hypervolumes(
                 log="y",
                 steps=True,
             )
-            section.items.append(
-                gallery.save(f"front_{position}", figure, f"{label}: the run with the median hypervolume.")
-            )
-            write_frame(folder / f"front_{file_name(label)}.csv", front)
-    columns = ["problem", "seed", "hypervolume_ratio", "exact_points_found", "exact_points", "evaluations", "seconds"]
-    write_frame(folder / "hypervolume.csv", pd.DataFrame(records, columns=columns))
-    note = (
-        "NSGA-II's hypervolume over that of the front. Both objectives are scaled to the front's range; "
-        "the reference point is (1.1, 1.1)."
-    )
-    table = TextTable(
-        "hypervolume",
-        "Hypervolume",
-        ["Problem", "Front", "Points", "Found (median)", "Worst", "Median", "Best"],
-        rows,
-        2,
-        note,
-    )
-    verdict = [
-        f"On {row[0]}, NSGA-II reaches a median {100 * float(row[5]):.1f}% of the front's hypervolume." for row in rows
-    ]
-    write_page(
-        folder / "report.html",
-        "relbench: NSGA-II against the exact front",
-        verdict,
-        [],
-        [Section("Hypervolume", [table]), section],
-    )
+            caption = f"{label}: the run with the median hypervolume."
+            figures.items.append(gallery.save(f"front_{position}", figure, caption))
+    write_csv(folder / "hypervolume.csv", _RUN_COLUMNS, run_rows)
+    table = TextTable("hypervolume", "Hypervolume", _TABLE_COLUMNS, table_rows, 2, _NOTE)
+    sections = [Section("Hypervolume", [table]), figures]
+    write_page(folder / "report.html", "relbench: NSGA-II against the exact front", verdict, [], sections)
     return table
+
+
+def _points_found(points: Floats, exact: Floats) -> int:
+    is_same = np.isclose(points[:, None], exact, rtol=1e-9, atol=0).all(axis=2)
+    return int(is_same.any(axis=0).sum())

@@ -28,6 +28,11 @@ def search(
     return Solution(ledger.best_x, value, -np.inf, "exchange annealing", searched_well=ledger.spent == evaluations)
 
 
+def search_without_proof(problem: ReliabilityProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
+    """The method of a model that has none of its own."""
+    return search(problem, stopwatch)
+
+
 def polish(problem: ReliabilityProblem, x: Floats, stopwatch: Stopwatch) -> Solution:
     """Solve the real variables, starting from `x`, for as long as there is time."""
     ledger = _TimedLedger(np.inf, stopwatch)

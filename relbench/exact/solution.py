@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from relbench.arrays import Floats, Ints
+from relbench.problems.designs import Designs
 
 CLOSED = 1e-12
 """Two sums of the same losses can differ by this relative amount, so a bound this close is a proof."""
@@ -44,7 +45,24 @@ class Solution:
     searched_well: bool = False
     """Without a proof, whether the design is a fit yardstick: the best of many local searches."""
     seconds: float = 0.0
+    facts: dict[str, float] = field(default_factory=dict)
+    """Figures of the method that belong in solution.json."""
     details: dict[str, Any] = field(default_factory=dict)
+    """What else it found on the way, for its model's page."""
+
+    @classmethod
+    def of(cls, design: Designs, method: str) -> "Solution":
+        """One scored design without any bound. It counts only if it is feasible."""
+        if design.violation[0] > 0:
+            return cls(None, np.inf, -np.inf, method)
+        return cls(design.X[0], float(design.F[0]), -np.inf, method)
+
+    @property
+    def found_x(self) -> Floats:
+        """`x`, for callers that know there is a design."""
+        if self.x is None:
+            raise ValueError("the solution has no design")
+        return self.x
 
     @property
     def status(self) -> Status:

@@ -1,22 +1,26 @@
-"""The best design of any problem, by the method of its model."""
+"""Running an exact method: its time, its tolerance, and the check of what it returns."""
 
-import importlib
-import importlib.util
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from relbench.compiled import Stopwatch
 from relbench.errors import InputError
-from relbench.exact.heuristic import search
 from relbench.exact.limits import without_the_edge
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 
+Method = Callable[[Any, Stopwatch, float], Solution]
+
 DEFAULT_TIME_LIMIT = 60.0
 LARGE_SYSTEM, LARGE_SYSTEM_TOLERANCE = 1000, 1e-4
+_SHARE_FOR_THE_METHOD = 0.98
+_LEAST_SHARE = 0.1
+"""Of the time limit, which the method gets however long the problem took to read."""
 
 
-def solve(
-    problem: ReliabilityProblem, time_limit: float = DEFAULT_TIME_LIMIT, tolerance: float | None = None
+def solve_with(
+    method: Method, problem: ReliabilityProblem, time_limit: float, tolerance: float | None = None
 ) -> Solution:
     """Stop at a proof, at `time_limit` seconds, or once the bound is within a relative `tolerance` of the value.
 
@@ -28,28 +32,25 @@ def solve(
         tolerance = LARGE_SYSTEM_TOLERANCE if len(problem.subsystems) > LARGE_SYSTEM else 0.0
     elif not (isinstance(tolerance, int | float) and 0 <= tolerance < 1):
         raise InputError(f"tolerance: must be at least 0 and below 1, not {tolerance}.")
-    module = f"relbench.models.{problem.spec.model}.exact"
-    method = importlib.import_module(module).solve if importlib.util.find_spec(module) else _search_only
     problem = problem.metered(None)
-    with Stopwatch(max(0.98 * time_limit - problem.build_seconds, 0.1 * time_limit)) as stopwatch:
+    seconds = max(_SHARE_FOR_THE_METHOD * time_limit - problem.build_seconds, _LEAST_SHARE * time_limit)
+    with Stopwatch(seconds) as stopwatch:
         solution = method(problem, stopwatch, tolerance)
         if solution.x is not None and problem.score(solution.x[None]).violation[0] > 0:
             solution = method(without_the_edge(problem), stopwatch, tolerance)
-        solution = _checked(problem, solution)
+        solution = _rescored(problem, solution)
     return replace(solution, seconds=stopwatch.seconds + problem.build_seconds)
 
 
-def _search_only(problem: ReliabilityProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
-    return search(problem, stopwatch)
-
-
-def _checked(problem: ReliabilityProblem, solution: Solution) -> Solution:
+def _rescored(problem: ReliabilityProblem, solution: Solution) -> Solution:
     """The value that is reported comes from scoring the design, not from the method's own sums."""
     if solution.x is None:
         return solution
     design = problem.score(solution.x[None])
-    if design.G.max() > 0:
+    if design.violation[0] > 0:
         raise AssertionError(f"{solution.method} returned a design that passes a limit by {design.G.max():g}")
     value = float(design.F[0])
-    proven = solution.status == "optimal" and problem.integer.all()
-    return replace(solution, x=design.X[0], value=value, bound=value if proven else min(solution.bound, value))
+    bound_meets_value = solution.status == "optimal" and problem.integer.all()
+    return replace(
+        solution, x=design.X[0], value=value, bound=value if bound_meets_value else min(solution.bound, value)
+    )

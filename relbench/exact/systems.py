@@ -14,6 +14,7 @@ from relbench.problems.systems import Options, SystemProblem
 _SHARE_FOR_LISTING = 0.25
 _SHARE_WITH_PLACEHOLDERS, _SHARE_WITHOUT_PLACEHOLDERS = 0.7, 0.3
 _SHARE_FOR_A_BOUND, _SHARE_FOR_THE_SAMPLE = 0.3, 0.6
+_SHARE_TO_WIDEN = 0.25
 _FALLBACK_TOLERANCE = 1e-4
 _SAMPLE_LEVELS = 5
 
@@ -44,7 +45,7 @@ def _solve_widening(problem: SystemProblem, placeholders: Options, stopwatch: St
     time = stopwatch.part(_SHARE_WITHOUT_PLACEHOLDERS)
     listed = solve_table(problem, problem.options(), time, max(tolerance, _FALLBACK_TOLERANCE))
     best = replace(listed, bound=relaxed.bound)
-    if best.closed_within(tolerance) or stopwatch.seconds > 3 * stopwatch.remaining:
+    if best.closed_within(tolerance) or stopwatch.remaining < _SHARE_TO_WIDEN * stopwatch.limit:
         return best
     return solve_system(problem.widened(), stopwatch, tolerance).or_better(best).bounded_by(best.bound)
 

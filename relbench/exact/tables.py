@@ -6,8 +6,8 @@ from collections.abc import Callable
 from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import SEARCH_LEVELS, search
 from relbench.exact.limits import generous_limits
-from relbench.exact.networks import solve as network
 from relbench.exact.networks.cuts import cut_bound
+from relbench.exact.networks.solve import cheapest, most_reliable
 from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
@@ -32,8 +32,8 @@ def best_pick(
         values = options.table[:, objective].copy()
         return solve_series(options.owner, values, options.table, limits, stopwatch, tolerance)
     if objective == LOSS:
-        return network.most_reliable(problem.diagram, options, limits[1:], stopwatch, tolerance, known_loss)
-    return network.cheapest(problem.diagram, options, limits, objective - 1, stopwatch, tolerance)
+        return most_reliable(problem.diagram, options, limits[1:], stopwatch, tolerance, known_loss)
+    return cheapest(problem.diagram, options, limits, objective - 1, stopwatch, tolerance)
 
 
 def solve_table(

@@ -1,8 +1,12 @@
-"""From a name, a file, a table or a mapping to a problem."""
+"""From a name, a file, a table or a mapping to a problem.
 
+The steps are: find the document, apply the overrides, choose the model, read the parts, and build the problem.
+"""
+
+import contextlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,16 +18,23 @@ from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
 from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
-from relbench.models import model_names, problem_class
+from relbench.models import DEFAULT_MODEL, all_models, model_named
 from relbench.models.generation import generate
-from relbench.problems import parts as parts_reader
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
+from relbench.problems.parts import Parts, from_list, from_table
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
 from relbench.validation import describe, first_mistake
 
-_DOCUMENTS = (".yaml", ".yml", ".json")
+Document = dict[str, Any]
+Settings = dict[str, Any]
+"""Overrides, by their dotted keys."""
+
+_DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 _LOADER_KEYS = ("generate", "table")
+"""Keys that say how to get the parts, and are not in any model's schema."""
+_LONGEST_FILE_NAME = 250
+_UNNAMED = "the problem"
 
 
 def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
@@ -35,21 +46,23 @@ def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **k
     if isinstance(source, ReliabilityProblem):
         return load_problem(source.spec.model_dump(exclude_none=True), settings) if settings else source
     if isinstance(source, Mapping):
-        return _load(dict(source), settings, "the problem", Path())
+        return _load(dict(source), settings, _UNNAMED, Path())
     if not isinstance(source, str | os.PathLike):
-        return _load({"parts": source}, settings, "the problem", Path())
+        return _load({"parts": source}, settings, _UNNAMED, Path())
     path = find_problem(os.fspath(source))
     where = path.stem if path.is_relative_to(shipped.CONF) else str(path)
-    if path.suffix.lower() in _DOCUMENTS:
+    if path.suffix.lower() in _DOCUMENT_SUFFIXES:
         return _load(read_document(path), settings, where, path.parent)
     return _load({"parts": path}, settings, where, Path())
 
 
 def find_problem(name: str, folders: Sequence[Path] = ()) -> Path:
+    """A config's name, a file, or a folder that `task=init` wrote."""
     if path := shipped.locate(name, "problem", folders):
         return path
-    if (within := Path(name[:250]) / "problem.yaml").is_file():
-        return within
+    within_folder = Path(name[:_LONGEST_FILE_NAME]) / "problem.yaml"
+    if within_folder.is_file():
+        return within_folder
     if Path(name).suffix or len(Path(name).parts) > 1:
         raise InputError(f"{name}: no such file.")
     raise InputError(unknown("problem", name, shipped.names("problem", folders)))
@@ -58,107 +71,145 @@ def find_problem(name: str, folders: Sequence[Path] = ()) -> Path:
 def from_content(content: str) -> ReliabilityProblem:
     """The inverse of `ReliabilityProblem.content`."""
     document = json.loads(content)
-    model = problem_class(document["model"])
-    return model(model.schema.model_validate(document))
+    problem_class = model_named(document["model"]).problem
+    return problem_class(problem_class.schema.model_validate(document))
 
 
 def problem_keys() -> set[str]:
     """The top-level keys of all models."""
-    return {key for name in model_names() for key in problem_class(name).schema.model_fields} | set(_LOADER_KEYS)
+    return {key for model in all_models().values() for key in model.problem.schema.model_fields} | set(_LOADER_KEYS)
 
 
-def _load(document: dict[str, Any], settings: dict[str, Any], where: str, folder: Path) -> ReliabilityProblem:
-    of_rows = {key: value for key, value in settings.items() if key.startswith("parts.")}
-    try:
-        document = _apply(document, {key: value for key, value in settings.items() if key not in of_rows})
-        model = problem_class(document.setdefault("model", "redundancy"))
-        if stranger := next((key for key in document if key not in {*model.schema.model_fields, "table"}), None):
-            raise UnknownKeyError(stranger, [*model.schema.model_fields, *_LOADER_KEYS], where)
-        resources = _resources(document, model.schema)
-        options = TableOptions.model_validate(document.pop("table", None) or {})
-    except UnknownKeyError:
-        raise
-    except ValidationError as error:
-        raise InputError(f"{where}: table: {describe(error, TableOptions)}") from None
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    if isinstance(typed := settings.get("parts"), str | os.PathLike) and Path(typed).is_file():
+def _load(document: Document, settings: Settings, where: str, folder: Path) -> ReliabilityProblem:
+    """`where` names the document in messages, and a table's path starts from `folder`."""
+    row_settings = {key: value for key, value in settings.items() if key.startswith("parts.")}
+    other_settings = {key: value for key, value in settings.items() if key not in row_settings}
+    with _mistakes_located(where):
+        document = _with_settings(document, other_settings)
+        problem_class = model_named(document.setdefault("model", DEFAULT_MODEL)).problem
+        schema = problem_class.schema
+        _refuse_unknown_keys(document, schema, where)
+        resources = _resource_columns(document, schema)
+        table_options = _table_options(document.pop("table", None))
+
+    typed_parts = settings.get("parts")
+    if isinstance(typed_parts, str | os.PathLike) and Path(typed_parts).is_file():
         folder = Path()
-    parts = _read_parts(document.get("parts"), model.schema, resources, options, where, folder)
-    if of_rows:
-        rows = _apply({"parts": parts.rows if parts else []}, of_rows)["parts"]
-        parts = (
-            replace(parts, rows=parts_reader.from_list(rows, model.schema.row, resources, where).rows)
-            if parts
-            else None
-        )
+    parts = _read_parts(document.get("parts"), schema, resources, table_options, where, folder)
+    if row_settings:
+        rows = _with_settings({"parts": parts.rows if parts else []}, row_settings)["parts"]
+        if parts:
+            parts = replace(parts, rows=from_list(rows, schema.row, resources, where).rows)
+
     with Stopwatch() as stopwatch:
-        problem = _build(model, document | ({"parts": parts.rows} if parts else {}), parts, where)
+        problem = _build(problem_class, document, parts, where)
     problem.build_seconds = stopwatch.seconds
-    problem.notes[:0] = parts.notes if parts else []
+    if parts:
+        problem.notes = parts.notes + problem.notes
     return problem
 
 
-def _apply(document: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+@contextlib.contextmanager
+def _mistakes_located(where: str) -> Iterator[None]:
+    try:
+        yield
+    except UnknownKeyError:
+        raise
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _with_settings(document: Document, settings: Settings) -> Document:
     """A generator's keys go first, since the others change what it makes."""
-    for key, value in settings.items():
-        if key.split(".")[0] == "generate":
-            document = overridden(document, key, value)
-    if (recipe := document.pop("generate", None)) is not None:
-        stated, document = flatten(document), generate(recipe)
-        settings = stated | settings
-    for key, value in settings.items():
-        if key.split(".")[0] != "generate":
-            document = overridden(document, key, value)
+    generator_settings = {key: value for key, value in settings.items() if key.partition(".")[0] == "generate"}
+    later_settings = {key: value for key, value in settings.items() if key not in generator_settings}
+    for key, value in generator_settings.items():
+        document = overridden(document, key, value)
+    recipe = document.pop("generate", None)
+    if recipe is not None:
+        later_settings = flatten(document) | later_settings
+        document = generate(recipe)
+    for key, value in later_settings.items():
+        document = overridden(document, key, value)
     return {key: value for key, value in document.items() if value is not None or key not in _LOADER_KEYS}
 
 
-def _resources(document: dict[str, Any], schema: type[ProblemSpec]) -> list[str]:
-    """The columns that the limits and the objective name, which `minimize` is made to spell as `limits` does."""
+def _refuse_unknown_keys(document: Document, schema: type[ProblemSpec], where: str) -> None:
+    known = [*schema.model_fields, *_LOADER_KEYS]
+    for key in document:
+        if key not in known:
+            raise UnknownKeyError(key, known, where)
+
+
+def _table_options(keys: Any) -> TableOptions:
+    try:
+        return TableOptions.model_validate(keys or {})
+    except ValidationError as error:
+        raise InputError(f"table: {describe(error, TableOptions)}") from None
+
+
+def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str]:
+    """The columns that the limits and the objective name. `minimize` is made to spell its own as `limits` does."""
     if not issubclass(schema.row, ResourceRow):
         return []
     limits = document.get("limits")
-    names = {column_key(name): str(name) for name in limits} if isinstance(limits, dict) else {}
-    if isinstance(limits, dict) and len(names) < len(limits):
+    limited = list(limits) if isinstance(limits, dict) else []
+    names = {column_key(name): str(name) for name in limited}
+    if len(names) < len(limited):
         raise InputError("limits: two of them name the same column.")
-    if isinstance(minimize := document.get("minimize"), str):
+    minimize = document.get("minimize")
+    if isinstance(minimize, str):
         document["minimize"] = names.setdefault(column_key(minimize), minimize)
     if len(names) > MOST_RESOURCES:
         raise InputError(f"limits: more than the limit of {MOST_RESOURCES} resources.")
-    if taken := next((names[key] for name in schema.row.model_fields if (key := column_key(name)) in names), None):
-        raise InputError(f"'{taken}' is a column with a meaning of its own, and cannot be a resource.")
+    for key in map(column_key, schema.row.model_fields):
+        if key in names:
+            raise InputError(f"'{names[key]}' is a column with a meaning of its own, and cannot be a resource.")
     return list(names.values())
 
 
 def _read_parts(
     parts: Any, schema: type[ProblemSpec], resources: list[str], options: TableOptions, where: str, folder: Path
-) -> parts_reader.Parts | None:
+) -> Parts | None:
+    """None if `parts` is no table and no list, which the schema will then judge."""
     if isinstance(parts, str | os.PathLike):
         path = folder / parts
-        if not path.exists():
+        if not path.exists():  # A file written on Windows.
             path = folder / os.fspath(parts).replace("\\", "/")
-        return parts_reader.from_table(read_table(path, "subsystem", options), schema.row, resources)
+        return from_table(read_table(path, "subsystem", options), schema.row, resources)
     if hasattr(parts, "columns"):
-        return parts_reader.from_table(table_from_frame(parts), schema.row, resources)
-    if isinstance(parts, list) and len(parts) > MOST_PARTS:
+        return from_table(table_from_frame(parts), schema.row, resources)
+    if not isinstance(parts, list):
+        return None
+    if len(parts) > MOST_PARTS:
         raise InputError(f"{where}: parts: more than the limit of {MOST_PARTS:,} rows.")
-    return parts_reader.from_list(parts, schema.row, resources, where) if isinstance(parts, list) else None
+    return from_list(parts, schema.row, resources, where)
 
 
 def _build(
-    model: type[ReliabilityProblem], document: dict[str, Any], parts: parts_reader.Parts | None, where: str
+    problem_class: type[ReliabilityProblem], document: Document, parts: Parts | None, where: str
 ) -> ReliabilityProblem:
+    schema = problem_class.schema
+    if parts:
+        document = document | {"parts": parts.rows}
     try:
-        return model(model.schema.model_validate(document))
+        return problem_class(schema.model_validate(document))
     except ValidationError as error:
-        location, reason = first_mistake(error, model.schema)
-        if not (parts and len(location) > 2 and location[0] == "parts"):
-            raise InputError(f"{where}: {describe(error, model.schema)}") from None
-        row, column = int(location[1]), str(location[2])
+        location, reason = first_mistake(error, schema)
+        is_in_a_cell = len(location) > 2 and location[0] == "parts"
+        if parts and is_in_a_cell:
+            raise _in_its_row(RowError(int(location[1]), str(location[2]), reason), parts, where) from None
+        raise InputError(f"{where}: {describe(error, schema)}") from None
     except RowError as error:
-        row, column, reason = error.row, error.column, error.reason
+        raise _in_its_row(error, parts, where) from None
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    place = parts.places[row] if parts else where
+
+
+def _in_its_row(error: RowError, parts: Parts | None, where: str) -> InputError:
+    """Where a whole row lacks something, the columns that were not used may be the explanation."""
+    place = parts.places[error.row] if parts else where
+    if error.column:
+        return InputError(f"{place}, column '{error.column}': {error.reason}")
     unused = [note for note in parts.notes if note.startswith("Columns not used")] if parts else []
-    raise InputError(f"{place}, column '{column}': {reason}" if column else " ".join([f"{place}: {reason}", *unused]))
+    return InputError(" ".join([f"{place}: {error.reason}", *unused]))

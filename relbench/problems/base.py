@@ -41,6 +41,10 @@ class Constraint:
     as_written: Callable[[float], float] = float
 
     @property
+    def is_limited(self) -> bool:
+        return self.limit < UNLIMITED
+
+    @property
     def allowed(self) -> float:
         return self.limit + LIMIT_TOLERANCE * abs(self.limit) + self.margin
 
@@ -66,6 +70,8 @@ class ReliabilityProblem(Problem):
     subsystems: list[str]
     resource_names: Sequence[str] = ("cost",)
     """The first constraints are limits on these."""
+    caption_key = ""
+    """A sentence on how to read `caption`, if it needs one."""
     _original: Any = None
     _not_yet_copied: Mapping[str, Any] = MappingProxyType({})
 
@@ -108,7 +114,8 @@ class ReliabilityProblem(Problem):
         """Repair and score the rows of `X`. During a run, each row is one evaluation of the budget."""
         X = self.repair(X)
         allowed = np.inf if self.ledger is None else self.ledger.remaining
-        if overdrawn := len(X) > allowed:
+        overdrawn = len(X) > allowed
+        if overdrawn:
             X = X[: int(allowed)]
         packed, space = self.original.packed, self.original.space
         values, use, weakness = score_population(packed, space, X)
@@ -164,6 +171,10 @@ class ReliabilityProblem(Problem):
         """The problem with some top-level keys of its file replaced."""
         return type(self)(self.spec.model_copy(update=keys))
 
+    @property
+    def limited_resources(self) -> list[int]:
+        return [index for index in range(len(self.resource_names)) if self.constraints[index].is_limited]
+
     def with_limit(self, resource: int, limit: float) -> Self:
         limits, change = self.spec.limits, {self.resource_names[resource]: limit}
         return self.changed(limits=limits | change if isinstance(limits, dict) else limits.model_copy(update=change))
@@ -206,8 +217,15 @@ class ReliabilityProblem(Problem):
         raise NotImplementedError
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
-        """The bill of materials: one row for each thing to buy."""
+        """The bill of materials: one row for each thing to buy, with its `subsystem` and `units`.
+
+        The block diagram also reads `needed` (how many must work) and `strategy`, where a row has them.
+        """
         raise NotImplementedError
+
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        """What the block diagram writes on each unit of that row."""
+        return ""
 
     def facts(self, x: Floats) -> dict[str, float]:
         """Figures of the design that the model reports beside its objective."""

@@ -5,7 +5,8 @@ Searches and exact methods share these tables.
 """
 
 import copy
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -18,12 +19,13 @@ from relbench.problems.kernels import implements, mend_design, score_design
 from relbench.problems.networks import StructureSpec, compile_structure
 from relbench.reliability.diagram import Diagram
 from relbench.reliability.pareto import non_dominated
-from relbench.reliability.structure import SERIES, Structure, flatten, system_loss, workspace
+from relbench.reliability.structure import SERIES, Structure, flatten, system_loss, system_losses, workspace
 
 Made = TypeVar("Made")
 
 LOSS = 0
 """The column of an option table that holds `-ln R`. The resources follow it."""
+_LAST_DIGIT_OF_ONE = 2e-16
 SUM_ROUNDING = 1e-13
 """How much the same amounts can differ, relatively, when they are added in another order."""
 
@@ -32,8 +34,8 @@ class System(NamedTuple):
     blocks: Any
     first_variable: Ints
     structure: Structure
-    minimised: int
-    """The resource that is the objective, or -1. If there is one, the last constraint is on the loss."""
+    objective_column: int
+    """If it is a resource's, the last constraint is on the loss."""
 
 
 def score_block(blocks: Any, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
@@ -48,10 +50,10 @@ def _score_system(data: System, x: Floats, use: Floats, weakness: Floats, work: 
     for subsystem in range(len(weakness)):
         weakness[subsystem] = score_block(data.blocks, subsystem, x, data.first_variable[subsystem], use, work)
     loss = system_loss(data.structure, weakness, work)
-    if data.minimised < 0:
+    if data.objective_column == LOSS:
         return loss
     use[len(use) - 1] = loss
-    return use[data.minimised]
+    return use[data.objective_column - 1]
 
 
 @implements(mend_design, System)
@@ -82,10 +84,10 @@ class Options:
         return replace(self, owner=self.owner[rows], settings=self.settings[rows], table=self.table[rows])
 
     def __add__(self, other: "Options") -> "Options":
-        columns = (
-            np.concatenate([getattr(self, name), getattr(other, name)]) for name in ("owner", "settings", "table")
-        )
-        owner, settings, table = columns
+        """Within each subsystem, these options come before the other's."""
+        owner = np.concatenate([self.owner, other.owner])
+        settings = np.concatenate([self.settings, other.settings])
+        table = np.concatenate([self.table, other.table])
         return Options(owner, settings, table, self.complete and other.complete)[np.argsort(owner, kind="stable")]
 
     @property
@@ -98,6 +100,21 @@ class Options:
         return self[non_dominated(self.table, self.owner)]
 
 
+def system_constraints(
+    resources: Sequence[str], limits: Mapping[str, float], min_reliability: float | None
+) -> list[Constraint]:
+    """One for each resource, limited or not, and then one on the loss if there is a target."""
+    constraints = [Constraint(f"limits.{name}", limits.get(name, UNLIMITED)) for name in resources]
+    if min_reliability is not None:
+        target = -math.log(min_reliability) if min_reliability else UNLIMITED
+        constraints.append(Constraint("min_reliability", target, margin=_LAST_DIGIT_OF_ONE, as_written=_reliability))
+    return constraints
+
+
+def _reliability(loss: float) -> float:
+    return math.exp(-loss)
+
+
 class SystemProblem(ReliabilityProblem):
     """A subsystem has at most one real variable: its last, which buys reliability with cost."""
 
@@ -106,27 +123,30 @@ class SystemProblem(ReliabilityProblem):
     """Whether each option's loss and cost are both convex in its real variable, or in one monotone function of it."""
     _listing_time: Stopwatch | None = None
 
-    def _define_system(
+    def _define_structure(self, structure: StructureSpec | None) -> None:
+        self.diagram = compile_structure(structure, self.subsystems, self.notes) if structure else None
+        self.structure = flatten(self.diagram, self.diagram.root) if self.diagram else SERIES
+
+    def _define_blocks(
         self,
         blocks: Any,
         variables: Sequence[Variable],
         constraints: Sequence[Constraint],
-        structure: StructureSpec | None = None,
-        minimised: int = -1,
+        minimize: str | None = None,
         work: int = 0,
     ) -> None:
-        self.diagram = compile_structure(structure, self.subsystems, self.notes) if structure else None
-        self.structure = flatten(self.diagram, self.diagram.root) if self.diagram else SERIES
-        self.minimised = minimised
+        """`blocks` is what the model's `score_block` gets, and `work` the size of the scratch array that it needs."""
+        self.objective_column = LOSS if minimize is None else 1 + self.resource_names.index(minimize)
+        """The column of an option table whose total is minimised."""
         self.widths = np.bincount([variable.subsystem for variable in variables])
-        first_variable = np.concatenate([[0], np.cumsum(self.widths)])
+        """How many variables each subsystem has."""
         self._tables: dict[object, Any] = {}
-        objective = "reliability" if minimised < 0 else self.resource_names[minimised]
-        data = System(blocks, first_variable, self.structure, minimised)
-        self._define(data, variables, constraints, objective, max(work, len(workspace(self.structure))))
+        first_variable = np.concatenate([[0], np.cumsum(self.widths)])
+        data = System(blocks, first_variable, self.structure, self.objective_column)
+        self._define(data, variables, constraints, minimize or "reliability", max(work, len(workspace(self.structure))))
 
     def _maximises_reliability(self) -> bool:
-        return self.minimised < 0
+        return self.objective_column == LOSS
 
     def _discrete_options(self) -> Options:
         """The settings of the whole-number variables that are worth a look."""
@@ -134,11 +154,6 @@ class SystemProblem(ReliabilityProblem):
 
     def _real_setting(self, lower: Floats, upper: Floats, position: Floats) -> Floats:
         return lower + position * (upper - lower)
-
-    @property
-    def objective_column(self) -> int:
-        """The column of an option table whose total is minimised."""
-        return self.minimised + 1
 
     def listed_within(self, stopwatch: Stopwatch) -> Self:
         """The same problem with its options listed. If time runs out they are a sample, which no run may inherit."""
@@ -162,8 +177,13 @@ class SystemProblem(ReliabilityProblem):
 
     def column_limits(self) -> Floats:
         """What the system is allowed of each column of an option table."""
-        allowed, resources = self.space.allowed, len(self.resource_names)
-        return np.concatenate([allowed[resources:] if self.minimised >= 0 else [UNLIMITED], allowed[:resources]])
+        allowed = self.space.allowed
+        loss = UNLIMITED if self.objective_column == LOSS else allowed[-1]
+        return np.append(loss, allowed[: len(self.resource_names)])
+
+    def loss(self, x: Floats) -> float:
+        """`-ln R` of a design, whatever the objective."""
+        return float(system_losses(self.structure, self.split(x).table[None, :, LOSS].copy())[0])
 
     def remembered(self, key: object, make: Callable[[], Made]) -> Made:
         """Tables depend on the problem alone, so all runs on it share them."""
@@ -173,6 +193,8 @@ class SystemProblem(ReliabilityProblem):
 
     def options(self) -> Options:
         """One option for each discrete choice. Real variables sit at their lower bounds."""
+        if self.original is not self:
+            return self.remembered("options", lambda: copy.deepcopy(self.original.options()))
         if self.integer.all():
             return self.remembered("options", lambda: self._discrete_options().pruned())
         return self.remembered("options", lambda: self.at(self._discrete_options(), 0.0))

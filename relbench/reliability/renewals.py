@@ -207,14 +207,15 @@ def _convolve(few: _Curve, many: _Curve, shape: float, w: Floats) -> tuple[Float
     terms = np.empty(_MOST_POINTS)
     for node in range(len(w)):
         log_z = math.log(math.expm1(w[node]))
-        likely_to_fail = _y(many, log_z) > 0.0
+        surviving = _y(many, log_z) > 0.0
         log_survival = 0.0
-        if likely_to_fail:
-            log_survival = _log_integral(few, many, shape, log_z, likely_to_fail, terms)
+        if surviving:
+            log_survival = _log_integral(few, many, shape, log_z, surviving, terms)
             log_few_survive = -math.exp(_y(few, log_z))
             log_survival = max(log_survival, log_few_survive) + _softplus(-abs(log_survival - log_few_survive))
         if log_survival > -_LEAST_RESOLVED_HAZARD:
-            log_failure = _log_integral(few, many, shape, log_z, np.bool_(False), terms)
+            surviving = False
+            log_failure = _log_integral(few, many, shape, log_z, surviving, terms)
             y[node] = log_failure if log_failure < -_NEGLIGIBLE else math.log(-math.log1p(-math.exp(log_failure)))
         else:
             y[node] = math.log(-log_survival)

@@ -11,8 +11,9 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
-from relbench.exact.solve import solve
+from relbench.exact.solution import Solution
 from relbench.models.loading import from_content
+from relbench.models.solving import solve
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
 from relbench.study.isolation import isolated
@@ -144,20 +145,21 @@ def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float) ->
     return Run(float(best.F[0]), ledger.spent, seconds, design, _pack(counts, values))
 
 
-def find_reference(content: str, time_limit: float) -> Reference:
+def find_reference(content: str, time_limit: float) -> tuple[Reference, Solution]:
     problem = cached_problem(content)
     solution = solve(problem, time_limit)
     reference = Reference(status=solution.status, method=solution.method, time_limit=time_limit)
     if solution.x is not None:
-        design, kind = (
-            json.dumps(problem.design(solution.x)),
-            "optimal" if solution.status == "optimal" else "best_known",
+        reference = reference._replace(
+            value=solution.value,
+            kind="optimal" if solution.status == "optimal" else "best_known",
+            design=json.dumps(problem.design(solution.x)),
+            design_value=solution.value,
         )
-        reference = reference._replace(value=solution.value, kind=kind, design=design, design_value=solution.value)
     is_yardstick = solution.status == "optimal" or (solution.x is not None and solution.searched_well)
     if not is_yardstick and 0 < solution.bound < np.inf:
-        return reference._replace(value=solution.bound, kind="bound")
-    return reference
+        reference = reference._replace(value=solution.bound, kind="bound")
+    return reference, solution
 
 
 @functools.lru_cache(maxsize=4)

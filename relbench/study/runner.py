@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from relbench.exact.solution import Solution
 from relbench.study.jobs import Course, Observation, Reference, Run, find_reference, observe_search
 from relbench.study.plan import Case, Plan
 from relbench.study.pools import Pool
@@ -15,6 +16,8 @@ from relbench.study.store import Cell, Store
 from relbench.study.worker import Failure, Job
 
 _KEY_LENGTH = 24
+_TIMES_THE_LIMIT, _SECONDS_TO_START, _MOST_SECONDS = 3, 300, 1e6
+"""A solve keeps its own time limit, so its worker is stopped only long after that."""
 
 
 @dataclasses.dataclass
@@ -24,23 +27,31 @@ class Runner:
     progress: Progress
     _courses: dict[Cell, dict[int, Course]] = dataclasses.field(default_factory=dict, init=False)
     """Of the first few runs of each plug-in's cell that this command has made, by seed."""
+    _solutions: dict[str, Solution] = dataclasses.field(default_factory=dict, init=False)
 
     def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
         """A stored reference without a proof is sought again only if there is more time for it now."""
         problems = {cell(case).problem: case.problem for case in cases}
-        code, missing = code_fingerprint(), []
+        code, jobs = code_fingerprint(), []
+        seconds = min(_TIMES_THE_LIMIT * time_limit + _SECONDS_TO_START, _MOST_SECONDS)
         for key, problem in problems.items():
             self.store.add_problem(key, problem.content)
             known = self.store.reference(code, key)
             if known is None or (known.status not in ("optimal", "infeasible") and known.time_limit < time_limit):
-                missing.append(
-                    (key, Job(find_reference, (problem.content, time_limit), min(3 * time_limit + 300, 1e6)))
-                )
-        self.progress.begin("Exact solves", len(problems), len(problems) - len(missing))
-        for key, found in self.pool.map(missing):
-            self.store.add_reference(code, key, Reference(method=found.reason) if isinstance(found, Failure) else found)
+                jobs.append((key, Job(find_reference, (problem.content, time_limit), seconds)))
+        self.progress.begin("Exact solves", len(problems), len(problems) - len(jobs))
+        for key, found in self.pool.map(jobs):
+            if isinstance(found, Failure):
+                reference = Reference(method=found.reason)
+            else:
+                reference, self._solutions[key] = found
+            self.store.add_reference(code, key, reference)
             self.progress.advance()
         return [self.store.reference(code, cell(case).problem) or Reference() for case in cases]
+
+    def solution(self, case: Case) -> Solution | None:
+        """The solve behind the case's reference, if this command made it. The store keeps only a summary."""
+        return self._solutions.get(cell(case).problem)
 
     def run_plan(self, plan: Plan) -> None:
         pairs = {cell(case, entrant.recipe): (case, entrant.recipe) for case in plan.cases for entrant in plan.entrants}

@@ -45,7 +45,7 @@ def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
         per_share=per_share,
         least_size=np.concatenate([np.minimum.accumulate(own) for own in np.split(size, start[1:-1])]),
         stride=np.where(stride < np.inf, stride, 0.0),
-        objective=problem.minimised + 1,
+        objective=problem.objective_column,
         structure=problem.structure,
     )
     return options, land

@@ -5,7 +5,7 @@ import bisect
 import numpy as np
 from numpy.random import Generator
 
-from relbench.algorithms.local_solver import ROUGH, solve_reals
+from relbench.algorithms.local_solver import NEARLY_FEASIBLE, ROUGH, solve_reals
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
 
@@ -29,7 +29,7 @@ class PatternSearch:
         x = self._problem.repair(x[None])[0]
         self._tried.add(self._pattern(x))
         found = solve_reals(self._problem, x, ROUGH)
-        violation = max(found.violation[0] - 10 * ROUGH, 0.0)
+        violation = max(found.violation[0] - NEARLY_FEASIBLE, 0.0)
         if improved := bool(violation == 0 and found.F[0] < self._best * (1 - 1e-9)):
             self._best = found.F[0]
             if not self._problem.integer.all():

@@ -3,26 +3,23 @@
 from pathlib import Path
 from typing import Any
 
-from relbench import models
 from relbench.api.shells import command_line
 from relbench.cli import terminal
 from relbench.cli.calls import Call
-from relbench.errors import InputError, unknown
+from relbench.errors import InputError
 from relbench.files.writing import write_text
+from relbench.models import DEFAULT_MODEL, model_named
+
+_FILES = ("problem.yaml", "parts.csv")
 
 
-def _write_starter(model: str = "redundancy", output: str = "my_system") -> Path:
-    starters, folder = (
-        {name: Path(models.__file__).parent / name / "starter/problem.yaml" for name in models.model_names()},
-        Path(str(output)).expanduser(),
-    )
-    if str(model) not in starters:
-        raise InputError(unknown("model", model, starters))
-    copies = {folder / "problem.yaml": starters[model], folder / "parts.csv": starters[model].with_name("parts.csv")}
-    if taken := next((path for path in copies if path.exists()), None):
-        raise InputError(f"{taken}: exists already, and was left as it is. Choose another output folder.")
-    for path, starter in copies.items():
-        write_text(path, starter.read_text(encoding="utf-8"))
+def _write_starter(model: str = DEFAULT_MODEL, output: str = "my_system") -> Path:
+    starter, folder = model_named(str(model)).starter, Path(str(output)).expanduser()
+    for name in _FILES:
+        if (folder / name).exists():
+            raise InputError(f"{folder / name}: exists already, and was left as it is. Choose another output folder.")
+    for name in _FILES:
+        write_text(folder / name, (starter / name).read_text(encoding="utf-8"))
     return folder
 
 

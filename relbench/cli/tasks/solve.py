@@ -17,6 +17,7 @@ from relbench.models.tradeoff import TradeOffProblem
 from relbench.pages.formats import TextTable
 from relbench.study.locking import locked
 
+_FRONT_ROWS = 10
 _IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}
 
 
@@ -36,22 +37,22 @@ def _solve(
     name = path.resolve().parent.name if path.stem == "problem" else path.stem
     problem, folder = load_problem(path, overrides), output_folder(output, name)
     if front:
-        TradeOffProblem(problem, front)
+        TradeOffProblem(problem, front)  # Refuses a wrong resource before any work is done.
     terminal.warn(problem.notes)
     with locked(folder), superseding(folder, "solution"):
         answer = engineering.solve(problem, time_limit=time_limit, tolerance=tolerance)
         write_json(folder / "solution.json", answer.to_dict())
         found = answer.design is not None
-        if explain or front:
-            _explain(
-                answer,
-                name,
-                folder,
-                engineering.front(problem, front, time_limit=time_limit) if front and found else None,
-            )
-    terminal.say([answer.message], "bold" if found else "red", error=not found)
-    terminal.say([f"\nSolution: {folder / ('solution.html' if explain or front else 'solution.json')}"] * found)
-    return 0 if found else 1
+        has_page = bool(explain or front)
+        if has_page:
+            trade_off = engineering.front(problem, front, time_limit=time_limit) if front and found else None
+            _explain(answer, name, folder, trade_off)
+    if not found:
+        terminal.say([answer.message], "red", error=True)
+        return 1
+    terminal.say([answer.message], "bold")
+    terminal.say([f"\nSolution: {folder / ('solution.html' if has_page else 'solution.json')}"])
+    return 0
 
 
 def _explain(answer: engineering.Answer, name: str, folder: Path, front: Any) -> None:
@@ -62,7 +63,8 @@ def _explain(answer: engineering.Answer, name: str, folder: Path, front: Any) ->
             if isinstance(item, TextTable) and item.name in _IN_TERMINAL:
                 terminal.show(item, most_rows=_IN_TERMINAL[item.name])
             elif isinstance(item, TextTable) and item.name == "front":
-                rows = item.rows[:: -1 - len(item.rows) // 10][::-1]
+                stride = 1 + len(item.rows) // _FRONT_ROWS
+                rows = item.rows[::-stride][::-1]  # The most reliable design is always among them.
                 terminal.show(replace(item, title=f"The front: {len(rows)} of {len(item.rows)} designs", rows=rows))
             elif isinstance(item, str):
                 terminal.say([item])

@@ -67,10 +67,7 @@ def _solve_reals(problem: SystemProblem, reals: RealSettings, chosen: Options) -
         price, settled = reals.reach_loss(chosen, limits[LOSS])
     else:
         price, settled = reals.spend_budget(chosen, limits[reals.cost])
-    design = problem.score(problem.assemble(settled.settings)[None])
-    if design.violation[0] > 0:
-        return price, Solution(None, np.inf, -np.inf, METHOD)
-    return price, Solution(design.X[0], float(design.F[0]), -np.inf, METHOD)
+    return price, Solution.of(problem.score(problem.assemble(settled.settings)[None]), METHOD)
 
 
 def _solve_master(

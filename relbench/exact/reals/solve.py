@@ -88,8 +88,7 @@ class _Bracket:
             return
         for position in (1.0, 0.0):
             design = problem.score(problem.assemble(problem.at(relaxed[pick.choice], position).settings)[None])
-            if design.violation[0] == 0 and design.F[0] < self.best.value:
-                self.best = replace(self.best, x=design.X[0], value=float(design.F[0]))
+            self.best = self.best.or_better(Solution.of(design, pick.method))
 
     def design_on_a_grid(self, stopwatch: Stopwatch) -> None:
         levels = self._sizes.levels(_GRID_LEVELS, stopwatch)

@@ -1,4 +1,12 @@
-"""Dynamic programming over every amount of every resource, for resources that come in whole steps."""
+"""Dynamic programming over every amount of every resource, for resources that come in whole steps.
+
+With `best[s][b]` the least value of the first `s` subsystems within the budget `b`,
+
+    best[s + 1][b] = min over the options o of subsystem s with use(o) <= b:  best[s][b - use(o)] + value(o).
+
+Every budget is tabulated, so the last entry is the optimum. A budget is a *cell* of a grid with one axis for each
+resource, stored flat: a *row* runs along the last resource, and an option moves a cell back by its *shift*.
+"""
 
 import numpy as np
 
@@ -6,57 +14,73 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled
 from relbench.exact.solution import Pick
 
+METHOD = "dynamic programming"
 _MOST_CELLS = 2e7
+_FINEST_STEPS = 1000
+"""In one unit of a resource."""
+_ROUNDING = 1e-13
+_LARGEST_WHOLE_NUMBER = 1e15
 
 
 def solve_on_grid(start: Ints, values: Floats, use: Floats, room: Floats, most_work: float) -> Pick | None:
     """None if the amounts are not multiples of a step, or the grid would be too large."""
-    steps = [_step(column) for column in use.T]
-    if not all(steps):
+    steps = [_common_step(amounts) for amounts in use.T]
+    if None in steps:
         return None
-    sizes = np.floor(room / steps * (1 + 1e-13)) + 1
-    if sizes.prod() * len(values) > most_work or sizes.prod() * len(start) > _MOST_CELLS:
+    sizes = np.floor(room / np.array(steps) * (1 + _ROUNDING)) + 1
+    cells = np.prod(np.minimum(sizes, _MOST_CELLS + 1))
+    if cells * len(values) > most_work or cells * len(start) > _MOST_CELLS:
         return None
-    shape, amounts = tuple(sizes.astype(int)), np.rint(use / steps).astype(np.int64)
-    rows = np.indices(shape[:-1]).reshape(len(shape) - 1, int(np.prod(shape[:-1]))).T
-    shifts = amounts @ np.append(np.cumprod(shape[:0:-1])[::-1], 1).astype(np.int64)
-    best = _fill(start, values, np.ascontiguousarray(amounts), shifts, np.ascontiguousarray(rows), shape[-1])
-    if (value := float(best[-1, -1])) == np.inf:
-        return Pick(None, np.inf, np.inf, "dynamic programming")
-    choice, left, cell = np.empty(len(start) - 1, dtype=np.int64), np.array(shape) - 1, best.shape[1] - 1
-    for subsystem in reversed(range(len(choice))):
-        options = np.arange(start[subsystem], start[subsystem + 1])
-        options = options[(amounts[options] <= left).all(axis=1)]
-        option = choice[subsystem] = options[(best[subsystem, cell - shifts[options]] + values[options]).argmin()]
-        left, cell = left - amounts[option], cell - shifts[option]
-    return Pick(choice, value, value, "dynamic programming")
+    shape = sizes.astype(np.int64)
+    amounts = np.ascontiguousarray(np.rint(use / np.array(steps)).astype(np.int64))
+    strides = np.append(np.cumprod(shape[:0:-1])[::-1], 1)
+    shifts = amounts @ strides
+    row_budgets = np.indices(shape[:-1]).reshape(len(shape) - 1, int(shape[:-1].prod())).T
+    best = _fill(start, values, amounts, shifts, np.ascontiguousarray(row_budgets), shape[-1])
+    value = float(best[-1, -1])
+    if value == np.inf:
+        return Pick(None, np.inf, np.inf, METHOD)
+    return Pick(_trace_back(start, values, amounts, shifts, best, shape - 1), value, value, METHOD)
 
 
-def _step(amounts: Floats) -> float:
-    """The largest step that divides all amounts, if they have three decimals or fewer; else 0."""
-    thousandths = amounts * 1000
-    whole = np.rint(thousandths)
-    if whole.max() > 1e15 or not np.allclose(thousandths, whole, rtol=1e-13, atol=0):
-        return 0.0
-    return float(max(np.gcd.reduce(whole.astype(np.int64)), 1)) / 1000
+def _common_step(amounts: Floats) -> float | None:
+    """The largest step that divides all amounts, if they have three decimals or fewer."""
+    finest = amounts * _FINEST_STEPS
+    whole = np.rint(finest)
+    if whole.max() > _LARGEST_WHOLE_NUMBER or not np.allclose(finest, whole, rtol=_ROUNDING, atol=0):
+        return None
+    return float(max(np.gcd.reduce(whole.astype(np.int64)), 1)) / _FINEST_STEPS
 
 
 @compiled
-def _fill(start: Ints, values: Floats, amounts: Ints, shifts: Ints, rows: Ints, width: int) -> Floats:
-    """`best[s, cell]` is the least value of the first `s` subsystems within the amounts that `cell` stands for."""
-    best = np.full((len(start), len(rows) * width), np.inf)
+def _fill(start: Ints, values: Floats, amounts: Ints, shifts: Ints, row_budgets: Ints, width: int) -> Floats:
+    best = np.full((len(start), len(row_budgets) * width), np.inf)
     for cell in range(best.shape[1]):
         best[0, cell] = 0.0
     for subsystem in range(len(start) - 1):
         for option in range(start[subsystem], start[subsystem + 1]):
-            value, skipped = values[option], amounts[option, -1]
-            for row in range(len(rows)):
-                fits = skipped < width
-                for axis in range(rows.shape[1]):
-                    fits &= rows[row, axis] >= amounts[option, axis]
+            value, first_in_row = values[option], amounts[option, -1]
+            for row in range(len(row_budgets)):
+                fits = first_in_row < width
+                for axis in range(row_budgets.shape[1]):
+                    fits &= row_budgets[row, axis] >= amounts[option, axis]
                 if fits:
-                    target = best[subsystem + 1, row * width + skipped : (row + 1) * width]
-                    source = best[subsystem, row * width + skipped - shifts[option] :]
+                    target = best[subsystem + 1, row * width + first_in_row : (row + 1) * width]
+                    source = best[subsystem, row * width + first_in_row - shifts[option] :]
                     for cell in range(len(target)):
                         target[cell] = min(target[cell], source[cell] + value)
     return best
+
+
+def _trace_back(start: Ints, values: Floats, amounts: Ints, shifts: Ints, best: Floats, budget: Ints) -> Ints:
+    """The options behind the last entry of `best`."""
+    choice = np.empty(len(start) - 1, dtype=np.int64)
+    cell = best.shape[1] - 1
+    for subsystem in reversed(range(len(choice))):
+        options = np.arange(start[subsystem], start[subsystem + 1])
+        options = options[(amounts[options] <= budget).all(axis=1)]
+        totals = best[subsystem, cell - shifts[options]] + values[options]
+        choice[subsystem] = options[totals.argmin()]
+        budget = budget - amounts[choice[subsystem]]
+        cell -= shifts[choice[subsystem]]
+    return choice

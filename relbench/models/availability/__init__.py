@@ -1,3 +1,7 @@
-from relbench.models.availability.problem import AvailabilityProblem
+"""Availability with reduced load (Shahrokhi and Sobhani 2017): which grade of each repairable unit to buy."""
 
-PROBLEM = AvailabilityProblem
+from relbench.models.availability import exact, page
+from relbench.models.availability.problem import AvailabilityProblem
+from relbench.models.record import Model
+
+MODEL = Model(problem=AvailabilityProblem, solve=exact.solve, remedies=exact.remedies, explain=page.explain)

@@ -2,51 +2,53 @@
 
 import itertools
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from relbench.design.answer import Answer
-from relbench.design.page import Exhibits
+from relbench.arrays import Floats
+from relbench.exact.solution import Solution
 from relbench.models.availability.problem import AvailabilityProblem
-from relbench.pages.figures import lines
 from relbench.reliability import chains
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from relbench.pages.exhibits import Exhibits
 
 MOST_DESIGNS_LISTED, MOST_STATES_LISTED, MOST_STATE_COLUMNS = 20_000, 5_000, 64
 _MOST_BARS = 250
 
 
-def explain(answer: Answer, exhibits: Exhibits) -> None:
-    problem = answer.problem
-    assert isinstance(problem, AvailabilityProblem)
-    x, units = problem.encode(answer.design), [subsystem.units for subsystem in problem.plant]
+def explain(problem: AvailabilityProblem, solution: Solution, exhibits: "Exhibits") -> None:
     exhibits.section("Costs and loads")
-    exhibits.table("breakdown", "Costs and loads", pd.DataFrame([problem.facts(x)]))
-    if (count := chains.count_states(units)) <= MOST_STATES_LISTED:
-        chain, capacities = chains.states(units), [subsystem.unit_capacity for subsystem in problem.plant]
-        states = {
-            "failed_units": [_failed(problem, state) for state in chain],
-            "load": [chains.load(state, capacities) for state in chain],
-        }
-        probability = chains.state_probabilities(chain, problem.unit_odds(x[None])[0])
-        exhibits.table(
-            "states",
-            "Markov states",
-            pd.DataFrame({"state": map(str, range(1, count + 1)), **states, "probability": probability}),
-        )
-    if (designs := enumerate_designs(problem)) is None:
-        exhibits.section("Every design", f"There are more than {MOST_DESIGNS_LISTED:,} designs, too many to list.")
-        return
-    exhibits.section("Every design")
-    if len(designs) <= _MOST_BARS:
-        costs = {name.replace("_", " "): designs[name] for name in ("purchase", "stop_cost", "reduced_load_cost")}
-        best = int(designs["total_cost"].where(designs["feasible"]).idxmin())
-        figure = lines.stacked(costs, list(~designs["feasible"]), best, ("design", "cost"))
-        exhibits.figure("designs", figure, "The cost breakdown of every design. Pale ones miss a limit.")
-    exhibits.table("designs", "Every design", designs)
+    exhibits.table("breakdown", "Costs and loads", [problem.facts(solution.found_x)])
+    if chains.count_states(_units(problem)) <= MOST_STATES_LISTED:
+        _show_states(problem, solution.found_x, exhibits)
+    _show_every_design(problem, exhibits)
 
 
-def enumerate_designs(problem: AvailabilityProblem) -> pd.DataFrame | None:
+def enumerate_designs(problem: AvailabilityProblem) -> "pd.DataFrame | None":
+    import pandas as pd
+
+    X = _every_design(problem)
+    if X is None:
+        return None
+    scored = problem.score(X)
+    columns = {
+        "number": map(str, range(1, len(X) + 1)),
+        "design": map(problem.caption, X),
+        "feasible": scored.violation == 0,
+        "total_cost": scored.F,
+        **problem.breakdown(X),
+    }
+    if chains.count_states(_units(problem)) <= MOST_STATE_COLUMNS:
+        probabilities = chains.state_probabilities(chains.states(_units(problem)), problem.unit_odds(X))
+        columns |= {f"p_state_{state}": column for state, column in enumerate(probabilities.T, start=1)}
+    return pd.DataFrame(columns)
+
+
+def _every_design(problem: AvailabilityProblem) -> Floats | None:
     """Every assignment of grades to units; if those are too many, without those that only reorder a subsystem."""
     shapes = [(len(subsystem.grades), subsystem.units) for subsystem in problem.plant]
     if math.prod(grades**units for grades, units in shapes) <= MOST_DESIGNS_LISTED:
@@ -55,24 +57,48 @@ def enumerate_designs(problem: AvailabilityProblem) -> pd.DataFrame | None:
         choices = [list(itertools.combinations_with_replacement(range(grades), units)) for grades, units in shapes]
     else:
         return None
-    X = np.array([list(itertools.chain(*design)) for design in itertools.product(*choices)], dtype=float)
-    scored, units = problem.score(X), [units for _, units in shapes]
+    return np.array([list(itertools.chain(*design)) for design in itertools.product(*choices)], dtype=float)
+
+
+def _show_states(problem: AvailabilityProblem, x: Floats, exhibits: "Exhibits") -> None:
+    states = chains.states(_units(problem))
+    capacities = [subsystem.unit_capacity for subsystem in problem.plant]
     columns = {
-        "number": map(str, range(1, len(X) + 1)),
-        "design": map(problem.caption, X),
-        "feasible": scored.violation == 0,
-        "total_cost": scored.F,
+        "state": [str(number) for number in range(1, len(states) + 1)],
+        "failed_units": [_failed_units(problem, state) for state in states],
+        "load": [chains.load(state, capacities) for state in states],
+        "probability": chains.state_probabilities(states, problem.unit_odds(x[None])[0]),
     }
-    columns |= problem.breakdown(X)
-    if chains.count_states(units) <= MOST_STATE_COLUMNS:
-        probabilities = chains.state_probabilities(chains.states(units), problem.unit_odds(X))
-        columns |= {f"p_state_{state}": column for state, column in enumerate(probabilities.T, start=1)}
-    return pd.DataFrame(columns)
+    exhibits.table("states", "Markov states", columns)
 
 
-def _failed(problem: AvailabilityProblem, state: chains.State) -> str:
-    pairs = zip(problem.subsystems, state, strict=True)
-    return (
-        ", ".join(f"{name} {unit}" for name, own in pairs for unit, failed in enumerate(own, start=1) if failed)
-        or "none"
-    )
+def _show_every_design(problem: AvailabilityProblem, exhibits: "Exhibits") -> None:
+    designs = enumerate_designs(problem)
+    if designs is None:
+        exhibits.section("Every design", f"There are more than {MOST_DESIGNS_LISTED:,} designs, too many to list.")
+        return
+    exhibits.section("Every design")
+    if len(designs) <= _MOST_BARS:
+        exhibits.stacked_bars(
+            "designs",
+            "The cost breakdown of every design. Pale ones miss a limit.",
+            {name.replace("_", " "): designs[name] for name in ("purchase", "stop_cost", "reduced_load_cost")},
+            ("design", "cost"),
+            faded=list(~designs["feasible"]),
+            best=int(designs["total_cost"].where(designs["feasible"]).idxmin()),
+        )
+    exhibits.table("designs", "Every design", designs)
+
+
+def _units(problem: AvailabilityProblem) -> list[int]:
+    return [subsystem.units for subsystem in problem.plant]
+
+
+def _failed_units(problem: AvailabilityProblem, state: chains.State) -> str:
+    failed = [
+        f"{name} {unit}"
+        for name, units in zip(problem.subsystems, state, strict=True)
+        for unit, has_failed in enumerate(units, start=1)
+        if has_failed
+    ]
+    return ", ".join(failed) or "none"

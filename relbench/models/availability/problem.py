@@ -1,137 +1,16 @@
-"""Availability with reduced load (Shahrokhi and Sobhani 2017): which grade of each repairable unit to buy."""
+"""The `availability` model as a pymoo `Problem`."""
 
 import itertools
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from relbench.arrays import Floats, Ints
-from relbench.compiled import compiled, inner
-from relbench.errors import InputError, RowError, unknown
+from relbench.arrays import Floats
+from relbench.errors import InputError, unknown
+from relbench.models.availability.kernel import Plant, subsystem_table
+from relbench.models.availability.schema import AvailabilitySpec, Subsystem, plant_from_rows
 from relbench.problems.base import Constraint, ReliabilityProblem, Variable
-from relbench.problems.kernels import implements, mend_design, mend_nothing, score_design
-from relbench.problems.schema import (
-    Amount,
-    CostLimit,
-    Listed,
-    Name,
-    PartsList,
-    Positive,
-    Probability,
-    ProblemSpec,
-    Row,
-    UnitCount,
-)
-from relbench.reliability.chains import add_repairable_unit, subsystem_shares, units_for_full_load
-from relbench.validation import Schema
-
-MOST_PLANT_UNITS = 50
-Units = Annotated[UnitCount, Field(le=MOST_PLANT_UNITS)]
-
-
-class Offer(Schema):
-    """Lists are indexed by how many units of the subsystem share the grade; the last entry holds for more."""
-
-    failure_rate: Amount
-    repair_rate: Annotated[list[Positive], Field(min_length=1), Listed]
-    price: Annotated[list[Amount], Field(min_length=1), Listed]
-
-
-class Grade(Offer):
-    name: Name
-
-
-class Subsystem(Schema):
-    name: Name
-    units: Units
-    unit_capacity: Positive
-    grades: Annotated[list[Grade], Field(min_length=1, max_length=100)]
-
-    @model_validator(mode="after")
-    def _grades_differ(self) -> Self:
-        if len({grade.name for grade in self.grades}) < len(self.grades):
-            raise ValueError("two grades have the same name")
-        return self
-
-
-class Part(Row, Offer):
-    """The same as a table: one row for each grade."""
-
-    text_columns: ClassVar = ("subsystem", "grade")
-
-    grade: Name
-    units: Units | None = None
-    unit_capacity: Positive | None = None
-
-
-class AvailabilitySpec(ProblemSpec):
-    row: ClassVar = Part
-
-    limits: CostLimit
-    min_availability: Probability = 0.0
-    stop_cost: Amount
-    reduced_load_cost: Amount
-    bulk_discount: bool = True
-    repair_learning: bool = True
-    subsystems: Annotated[list[Subsystem], PartsList] | None = None
-    parts: Annotated[list[Part], PartsList] | None = None
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if (self.subsystems is None) == (self.parts is None):
-            raise ValueError("give either subsystems or parts")
-        return self
-
-
-class Plant(NamedTuple):
-    first_unit: Ints
-    first_grade: Ints
-    needed: Ints
-    odds: Floats
-    """For each grade and number of units that share it, the failure rate over the repair rate."""
-    price: Floats
-    stop_cost: float
-    reduced_load_cost: float
-
-
-@inner
-def _subsystem(plant: Plant, subsystem: int, grades: Floats, work: Floats) -> tuple[float, float, float]:
-    price, work[0] = 0.0, 1.0
-    for unit in range(len(grades)):
-        sharing = 0
-        for other in range(len(grades)):
-            sharing += grades[other] == grades[unit]
-        grade = plant.first_grade[subsystem] + int(grades[unit])
-        price += plant.price[grade, sharing]
-        add_repairable_unit(work, unit, plant.odds[grade, sharing])
-    down, reduced = subsystem_shares(work, len(grades), plant.needed[subsystem])
-    return price, down, reduced
-
-
-@compiled
-def subsystem_table(plant: Plant, subsystem: int, grades: Floats) -> Floats:
-    """For each row of grades: the price, the odds of being down, and the running share at reduced load."""
-    table, work = np.empty((len(grades), 3)), np.empty(grades.shape[1] + 1)
-    for row in range(len(grades)):
-        table[row, 0], table[row, 1], table[row, 2] = _subsystem(plant, subsystem, grades[row], work)
-    return table
-
-
-implements(mend_design, Plant)(mend_nothing)
-
-
-@implements(score_design, Plant)
-def _score(data: Plant, x: Floats, use: Floats, weakness: Floats, work: Floats) -> float:
-    purchase, down, reduced = 0.0, 0.0, 0.0
-    for subsystem in range(len(weakness)):
-        grades = x[data.first_unit[subsystem] : data.first_unit[subsystem + 1]]
-        price, weakness[subsystem], own_reduced = _subsystem(data, subsystem, grades, work)
-        purchase += price
-        down += weakness[subsystem]
-        reduced += (1.0 - reduced) * own_reduced
-    use[0], use[1] = purchase, down / (1.0 + down)
-    return purchase + data.stop_cost * use[1] + data.reduced_load_cost * reduced / (1.0 + down) ** 2
+from relbench.reliability.chains import units_for_full_load
 
 
 class AvailabilityProblem(ReliabilityProblem):
@@ -141,31 +20,21 @@ class AvailabilityProblem(ReliabilityProblem):
 
     def __init__(self, spec: AvailabilitySpec) -> None:
         super().__init__(spec)
-        self.plant = plant = spec.subsystems or _from_rows(spec.parts or [])
-        self.subsystems = [subsystem.name for subsystem in plant]
-        if len(set(self.subsystems)) < len(plant):
+        self.plant = spec.subsystems or plant_from_rows(spec.parts or [])
+        self.subsystems = [subsystem.name for subsystem in self.plant]
+        if len(set(self.subsystems)) < len(self.plant):
             raise InputError("subsystems: two have the same name.")
-        grades = [grade for subsystem in plant for grade in subsystem.grades]
-        sharing = np.arange(-1, max(subsystem.units for subsystem in plant))
-
-        def spread(entries: list[float], varies: bool) -> Floats:
-            return np.array(entries, dtype=float)[np.clip(sharing * varies, 0, len(entries) - 1)]
-
-        data = Plant(
-            first_unit=np.cumsum([0, *(subsystem.units for subsystem in plant)]),
-            first_grade=np.cumsum([0, *(len(subsystem.grades) for subsystem in plant)]),
-            needed=np.array([min(units_for_full_load(s.unit_capacity), s.units + 1) for s in plant]),
-            odds=np.array([grade.failure_rate / spread(grade.repair_rate, spec.repair_learning) for grade in grades]),
-            price=np.array([spread(grade.price, spec.bulk_discount) for grade in grades]),
-            stop_cost=float(spec.stop_cost),
-            reduced_load_cost=float(spec.reduced_load_cost),
-        )
-        variables = [Variable(i, 0, len(s.grades) - 1) for i, s in enumerate(plant) for _ in range(s.units)]
+        variables = [
+            Variable(index, 0, len(subsystem.grades) - 1)
+            for index, subsystem in enumerate(self.plant)
+            for _ in range(subsystem.units)
+        ]
         constraints = [
             Constraint("limits.cost", spec.limits.cost),
             Constraint("min_availability", 1 - spec.min_availability, as_written=_complement),
         ]
-        self._define(data, variables, constraints, "total_cost", len(sharing) + 1)
+        most_units = max(subsystem.units for subsystem in self.plant)
+        self._define(_pack(self.plant, spec), variables, constraints, "total_cost", work=most_units + 2)
 
     def breakdown(self, X: Floats) -> dict[str, Floats]:
         """The costs and the probabilities of the three loads, for each row of `X`."""
@@ -186,7 +55,8 @@ class AvailabilityProblem(ReliabilityProblem):
     def unit_odds(self, X: Floats) -> Floats:
         """Each unit's failure rate over its repair rate, for each row of `X`."""
         grade = self.repair(X).astype(int) + self.packed.first_grade[self.subsystem_of]
-        return self.packed.odds[grade, (grade[:, :, None] == grade[:, None, :]).sum(axis=2)]
+        sharing = (grade[:, :, None] == grade[:, None, :]).sum(axis=2)
+        return self.packed.odds[grade, sharing]
 
     def facts(self, x: Floats) -> dict[str, float]:
         return {name: float(column[0]) for name, column in self.breakdown(x[None]).items()}
@@ -196,8 +66,8 @@ class AvailabilityProblem(ReliabilityProblem):
         return [[s.grades[next(chosen)].name for _ in range(s.units)] for s in self.plant]
 
     def encode(self, design: Any) -> Floats:
-        shape = [len(own) if isinstance(own, list) else None for own in design] if isinstance(design, list) else None
-        if shape != [subsystem.units for subsystem in self.plant]:
+        is_nested = isinstance(design, list) and all(isinstance(own, list) for own in design)
+        if not is_nested or list(map(len, design)) != [subsystem.units for subsystem in self.plant]:
             raise InputError("a design needs a list for each subsystem, with the grade of each of its units")
         x = []
         for subsystem, own in zip(self.plant, design, strict=True):
@@ -219,23 +89,29 @@ class AvailabilityProblem(ReliabilityProblem):
                 )
         return rows
 
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        return bill_row["grade"]
+
+
+def _pack(plant: list[Subsystem], spec: AvailabilitySpec) -> Plant:
+    grades = [grade for subsystem in plant for grade in subsystem.grades]
+    sharing = np.arange(max(subsystem.units for subsystem in plant) + 1)
+
+    def by_sharing(entries: list[float], varies: bool) -> Floats:
+        """The entry for each number of units that share a grade. The last holds for more."""
+        last = len(entries) - 1 if varies else 0
+        return np.array(entries, dtype=float)[np.clip(sharing - 1, 0, last)]
+
+    return Plant(
+        first_unit=np.cumsum([0, *(subsystem.units for subsystem in plant)]),
+        first_grade=np.cumsum([0, *(len(subsystem.grades) for subsystem in plant)]),
+        needed=np.array([min(units_for_full_load(each.unit_capacity), each.units + 1) for each in plant]),
+        odds=np.array([grade.failure_rate / by_sharing(grade.repair_rate, spec.repair_learning) for grade in grades]),
+        price=np.array([by_sharing(grade.price, spec.bulk_discount) for grade in grades]),
+        stop_cost=float(spec.stop_cost),
+        reduced_load_cost=float(spec.reduced_load_cost),
+    )
+
 
 def _complement(probability: float) -> float:
     return 1 - probability
-
-
-def _from_rows(parts: list[Part]) -> list[Subsystem]:
-    found: dict[str, dict[str, Any]] = {}
-    for row, part in enumerate(parts):
-        subsystem = found.setdefault(part.subsystem, {"name": part.subsystem, "grades": []})
-        for column in ("units", "unit_capacity"):
-            stated = getattr(part, column)
-            if subsystem.setdefault(column, stated) is None or stated not in (None, subsystem[column]):
-                raise RowError(row, column, "must be given on the subsystem's first row, and not differ later.")
-        if any(grade.name == part.grade for grade in subsystem["grades"]):
-            raise RowError(row, "grade", f"subsystem '{part.subsystem}' has a grade '{part.grade}' already.")
-        subsystem["grades"].append(Grade(name=part.grade, **part.model_dump(include=set(Offer.model_fields))))
-    return [Subsystem.model_construct(**subsystem) for subsystem in found.values()]
-
-
-PROBLEM = AvailabilityProblem

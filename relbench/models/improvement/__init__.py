@@ -1,3 +1,7 @@
-from relbench.models.improvement.problem import ImprovementProblem
+"""Reliability improvement (Basiri 2022): with unit counts fixed, how much better to make each component."""
 
-PROBLEM = ImprovementProblem
+from relbench.models.improvement import exact, page
+from relbench.models.improvement.problem import ImprovementProblem
+from relbench.models.record import Model
+
+MODEL = Model(problem=ImprovementProblem, solve=exact.solve, explain=page.explain)

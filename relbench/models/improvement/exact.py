@@ -10,6 +10,7 @@ the Lagrangian and spends the budget is optimal, which makes the result a proof.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,40 +29,76 @@ _SLOPES: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
+class _Trial(NamedTuple):
+    """The design that maximises the Lagrangian at one multiplier."""
+
+    multiplier: float
+    reliabilities: Floats
+    loss: float
+    cost: float
+
+
 def solve(problem: ImprovementProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
-    budget, iterations = problem.spec.limits.cost, []
-
-    def attempt(multiplier: float) -> tuple[Floats, float, float]:
-        y = best_reliabilities(problem, multiplier)
-        loss, cost = problem.split(y).table.sum(axis=0).tolist()
-        units = {f"y[{name}]": value for name, value in zip(problem.subsystems, y.tolist(), strict=True)}
-        iterations.append({"multiplier": multiplier, **units, "cost": cost, "reliability": float(np.exp(-loss))})
-        return y, loss, cost
-
-    if (least := problem.use(problem.xl)[0]) > problem.space.allowed[0]:
+    budget, least_cost = problem.spec.limits.cost, problem.use(problem.xl)[0]
+    if least_cost > problem.space.allowed[0]:
         return Solution(None, np.inf, np.inf, METHOD)
-    if least >= budget:
+    if least_cost >= budget:
         loss = float(problem.score(problem.xl[None]).F[0])
         return Solution(problem.xl, loss, loss, METHOD, CLOSED_WITH_REALS)
-    multiplier, low, high = 0.0, 0.0, np.inf
-    y, loss, cost = attempt(multiplier)
-    probe = 1 / budget
-    while cost > budget or (multiplier > 0 and high > low * (1 + 1e-14) and cost < budget * (1 - 1e-13)):
-        found = attempt(probe)
-        if found[2] > budget:
-            low = probe
+    best, trials = _find_multiplier(problem, budget, stopwatch)
+    bound = max(best.loss - best.multiplier * (budget - best.cost), 0.0)
+    return Solution(
+        best.reliabilities,
+        best.loss,
+        bound,
+        METHOD,
+        CLOSED_WITH_REALS,
+        searched_well=True,
+        facts={"multiplier": best.multiplier},
+        details={"iterations": [_as_row(problem, trial) for trial in trials]},
+    )
+
+
+def _find_multiplier(problem: ImprovementProblem, budget: float, stopwatch: Stopwatch) -> tuple[_Trial, list[_Trial]]:
+    """The cost falls as the multiplier rises. Step by decades until the budget is bracketed, then bisect."""
+    best = _trial(problem, 0.0)
+    trials = [best]
+    too_low, high_enough, multiplier = 0.0, np.inf, 1 / budget
+    while 1e-300 < multiplier < 1e300:
+        if best.cost <= budget:
+            is_settled = high_enough <= too_low * (1 + 1e-14) or best.cost >= budget * (1 - 1e-13)
+            if best.multiplier == 0 or is_settled or stopwatch.expired:
+                break
+        trials.append(_trial(problem, multiplier))
+        if trials[-1].cost > budget:
+            too_low = multiplier
         else:
-            high, multiplier, (y, loss, cost) = probe, probe, found
-        probe = 10 * low if high == np.inf else high / 10 if low == 0 else (low * high) ** 0.5
-        if not 1e-300 < probe < 1e300 or (stopwatch.expired and cost <= budget):
-            break
-    bound = max(loss - multiplier * (budget - cost), 0.0)
-    details = {"multiplier": multiplier, "iterations": iterations}
-    return Solution(y, loss, bound, METHOD, CLOSED_WITH_REALS, searched_well=True, details=details)
+            high_enough, best = multiplier, trials[-1]
+        if high_enough == np.inf:
+            multiplier = 10 * too_low
+        elif too_low == 0:
+            multiplier = high_enough / 10
+        else:
+            multiplier = (too_low * high_enough) ** 0.5
+    return best, trials
+
+
+def _trial(problem: ImprovementProblem, multiplier: float) -> _Trial:
+    reliabilities = best_reliabilities(problem, multiplier)
+    loss, cost = problem.split(reliabilities).table.sum(axis=0).tolist()
+    return _Trial(multiplier, reliabilities, loss, cost)
+
+
+def _as_row(problem: ImprovementProblem, trial: _Trial) -> dict[str, float]:
+    units = {f"y[{name}]": y for name, y in zip(problem.subsystems, trial.reliabilities.tolist(), strict=True)}
+    return {"multiplier": trial.multiplier, **units, "cost": trial.cost, "reliability": float(np.exp(-trial.loss))}
 
 
 def best_reliabilities(problem: ImprovementProblem, multiplier: float) -> Floats:
-    """Solve each subsystem's equation by bisection. A root outside the bounds ends at the bound."""
+    """Solve each subsystem's equation by bisection. A root outside the bounds ends at the bound.
+
+    SciPy's elementwise `find_root` needs a change of sign and finite ends, and here either may be missing.
+    """
     if multiplier == 0:
         return problem.xu.copy()
     slope, units = _SLOPES[problem.spec.cost_curve], problem.units

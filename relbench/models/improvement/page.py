@@ -1,26 +1,29 @@
 """The multiplier, and the iterations that found it."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
-from relbench.design.answer import Answer
-from relbench.design.page import Exhibits
-from relbench.pages.figures import lines
+from relbench.exact.solution import Solution
+from relbench.models.improvement.problem import ImprovementProblem
+
+if TYPE_CHECKING:
+    from relbench.pages.exhibits import Exhibits
 
 
-def explain(answer: Answer, exhibits: Exhibits) -> None:
-    details = answer.details
-    if not details:
+def explain(problem: ImprovementProblem, solution: Solution, exhibits: "Exhibits") -> None:
+    if "multiplier" not in solution.facts:
         return
-    multiplier, iterations = details["multiplier"], pd.DataFrame(details["iterations"])
-    exhibits.section(
-        "The Lagrange multiplier",
-        f"The multiplier is {multiplier:.7g}: one more unit of budget adds that much to ln R.",
-    )
+    multiplier, iterations = solution.facts["multiplier"], solution.details["iterations"]
+    sentence = f"The multiplier is {multiplier:.7g}: one more unit of budget adds that much to ln R."
+    exhibits.section("The Lagrange multiplier", sentence)
     if multiplier > 0:
-        tried = iterations[iterations["multiplier"] > 0].sort_values("multiplier")
-        marks = {"the budget is spent": (multiplier, answer.resources["cost"])}
-        figure = lines.curves(
-            {"multipliers tried": (tried["multiplier"], tried["cost"])}, ("multiplier", "cost"), marks=marks, log="x"
+        tried = sorted((row["multiplier"], row["cost"]) for row in iterations if row["multiplier"] > 0)
+        multipliers, costs = zip(*tried, strict=True)
+        exhibits.curves(
+            "multiplier",
+            "What the best design at each multiplier costs.",
+            {"multipliers tried": (multipliers, costs)},
+            ("multiplier", "cost"),
+            marks={"the budget is spent": (multiplier, problem.resources(solution.found_x)["cost"])},
+            log="x",
         )
-        exhibits.figure("multiplier", figure, "What the best design at each multiplier costs.")
     exhibits.table("iterations", "Iterations", iterations)

@@ -1,4 +1,4 @@
-"""Reliability improvement (Basiri 2022): with unit counts fixed, how much better to make each component."""
+"""The `improvement` model: its keys, its compiled scoring, and its pymoo `Problem`."""
 
 import math
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
@@ -62,7 +62,8 @@ class ImprovementProblem(SystemProblem):
             for i, part in enumerate(spec.parts)
         ]
         blocks = FixedBlocks(self.units, self.unit_cost, CURVES.index(spec.cost_curve))
-        self._define_system(blocks, variables, [Constraint("limits.cost", spec.limits.cost)])
+        self._define_structure(None)
+        self._define_blocks(blocks, variables, [Constraint("limits.cost", spec.limits.cost)])
 
     def _discrete_options(self) -> Options:
         return self.split(self.xl)
@@ -80,5 +81,5 @@ class ImprovementProblem(SystemProblem):
             for part, y, cost in zip(self.spec.parts, self.design(x), self.split(x).table[:, 1].tolist(), strict=True)
         ]
 
-
-PROBLEM = ImprovementProblem
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        return f"{bill_row['unit_reliability']:.4g}"

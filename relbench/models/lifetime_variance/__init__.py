@@ -1,3 +1,7 @@
-from relbench.models.lifetime_variance.problem import LifetimeVarianceProblem
+"""The most predictable lifetime (Łobos 2000): unit counts and mean lives that minimise the variance."""
 
-PROBLEM = LifetimeVarianceProblem
+from relbench.models.lifetime_variance import exact, page
+from relbench.models.lifetime_variance.problem import LifetimeVarianceProblem
+from relbench.models.record import Model
+
+MODEL = Model(problem=LifetimeVarianceProblem, solve=exact.solve, remedies=exact.remedies, explain=page.explain)

@@ -1,21 +1,18 @@
 """The system's true moments, and the best designs with other unit counts."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
 
-from relbench.design.answer import Answer
-from relbench.design.page import Exhibits
+from relbench.exact.solution import Solution
+from relbench.models.lifetime_variance.problem import LifetimeVarianceProblem
+
+if TYPE_CHECKING:
+    from relbench.pages.exhibits import Exhibits
 
 
-def explain(answer: Answer, exhibits: Exhibits) -> None:
-    problem = answer.problem
-    facts = problem.facts(problem.encode(answer.design))
-    exhibits.section(
-        "The system's life",
-        f"Its mean is {facts['system_mean_life']:.6g} and its variance {facts['system_variance']:.6g}.",
-    )
-    rows = [
-        {"design": problem.caption(x), **problem.resources(x), **problem.facts(x)}
-        for x in answer.details.get("finalists", [])
-    ]
+def explain(problem: LifetimeVarianceProblem, solution: Solution, exhibits: "Exhibits") -> None:
+    mean, variance = problem.system_moments(solution.found_x)
+    exhibits.section("The system's life", f"Its mean is {mean:.6g} and its variance {variance:.6g}.")
+    finalists = solution.details.get("finalists", [])
+    rows = [{"design": problem.caption(x), **problem.resources(x), **problem.facts(x)} for x in finalists]
     if rows:
-        exhibits.table("unit_counts", "The best design for each set of unit counts", pd.DataFrame(rows))
+        exhibits.table("unit_counts", "The best design for each set of unit counts", rows)

@@ -1,4 +1,4 @@
-"""The most predictable lifetime (Łobos 2000): unit counts and mean lives that minimise the variance."""
+"""The `lifetime_variance` model: its keys, its compiled scoring, and its pymoo `Problem`."""
 
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
@@ -20,6 +20,10 @@ from relbench.problems.schema import (
     Word,
 )
 from relbench.reliability.moments import CONSTANT_RATE, lifetime_moments, mean_and_variance
+
+UNITS, LIVES = slice(0, None, 2), slice(1, None, 2)
+"""Each block has two variables: its count, then its units' mean life."""
+MEAN, VARIANCE = range(2)
 
 
 class Part(Row):
@@ -65,8 +69,8 @@ def _score(data: LifetimeBlocks, x: Floats, use: Floats, weakness: Floats, work:
         units, life = x[2 * block], x[2 * block + 1]
         work[block], work[size + block] = units, life
         use[0] += units * data.cost_scale[block] / (data.ceiling[block] - life)
-        weakness[block] = -life * data.standard[int(units), 0]
-        variances += life * life * data.standard[int(units), 1]
+        weakness[block] = -life * data.standard[int(units), MEAN]
+        variances += life * life * data.standard[int(units), VARIANCE]
         if data.blockwise:
             use[1 + block] = weakness[block]
     if data.blockwise:
@@ -86,9 +90,10 @@ class LifetimeVarianceProblem(ReliabilityProblem):
         self.subsystems = distinct_subsystems(spec.parts)
         scale = np.array([part.cost_scale for part in spec.parts], dtype=float)
         ceiling = np.array([part.life_ceiling for part in spec.parts], dtype=float)
-        least = scale / ceiling
-        room = np.maximum(spec.limits.cost - least.sum() + least, 2 * least)
-        most_units = np.minimum(room / least, spec.max_units or MOST_UNITS).astype(int)
+        least_cost = scale / ceiling
+        # Even if the budget is too small, the variables need some range.
+        room = np.maximum(spec.limits.cost - least_cost.sum() + least_cost, 2 * least_cost)
+        most_units = np.minimum(room / least_cost, spec.max_units or MOST_UNITS).astype(int)
         longest = np.minimum(ceiling - scale / room, ceiling * (1 - 1e-12))
         blockwise = spec.formulation == "blockwise"
         variables = [
@@ -100,9 +105,8 @@ class LifetimeVarianceProblem(ReliabilityProblem):
             )
         ]
         constraints = [Constraint("limits.cost", spec.limits.cost)]
-        constraints += [Constraint("min_mean_life", -spec.min_mean_life, as_written=abs)] * (
-            len(scale) if blockwise else 1
-        )
+        for _ in range(len(scale) if blockwise else 1):
+            constraints.append(Constraint("min_mean_life", -spec.min_mean_life, as_written=abs))
         shape = float(spec.rate_shape or CONSTANT_RATE)
         blocks = [lifetime_moments(np.array([n + 1.0]), np.ones(1), shape) for n in range(most_units.max())]
         data = LifetimeBlocks(scale, ceiling, shape, blockwise, np.array([(0.0, 0.0), *blocks]))
@@ -111,29 +115,29 @@ class LifetimeVarianceProblem(ReliabilityProblem):
     def system_moments(self, x: Floats) -> tuple[float, float]:
         """The true mean and variance of the system's life, under either formulation."""
         x = self.repair(x[None])[0]
-        return lifetime_moments(x[::2].copy(), x[1::2].copy(), self.packed.rate_shape)
+        return lifetime_moments(x[UNITS].copy(), x[LIVES].copy(), self.packed.rate_shape)
 
     def facts(self, x: Floats) -> dict[str, float]:
         return dict(zip(("system_mean_life", "system_variance"), self.system_moments(x), strict=True))
 
     def design(self, x: Floats) -> dict[str, Any]:
         x = self.repair(x[None])[0]
-        return {"units": x[::2].astype(int).tolist(), "mean_life": x[1::2].tolist()}
+        return {"units": x[UNITS].astype(int).tolist(), "mean_life": x[LIVES].tolist()}
 
     def encode(self, design: Any) -> Floats:
         x = self._counts_and_reals(design, "mean_life", 1e-300, 1e100)
-        self._one_each(x[::2], "a count that the cost limit could buy", 1, len(self.packed.standard) - 1)
+        self._one_each(x[UNITS], "a count that the cost limit could buy", 1, len(self.packed.standard) - 1)
         return x
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         design = self.design(x)
         return [
             {"subsystem": part.subsystem, "units": units, "unit_mean_life": life, "mean_rate": 1 / life}
-            | {"block_mean_life": life * self.packed.standard[units, 0]}
-            | {"block_variance": life**2 * self.packed.standard[units, 1]}
+            | {"block_mean_life": life * self.packed.standard[units, MEAN]}
+            | {"block_variance": life**2 * self.packed.standard[units, VARIANCE]}
             | {"cost": units * part.cost_scale / (part.life_ceiling - life)}
             for part, units, life in zip(self.spec.parts, design["units"], design["mean_life"], strict=True)
         ]
 
-
-PROBLEM = LifetimeVarianceProblem
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        return f"{bill_row['unit_mean_life']:.4g}"

@@ -75,8 +75,12 @@ class Block:
         if subsystem.mixed:
             values += self.units.tolist()
         else:
-            values += [self.units.argmax()] * (len(self.units) > 1) + [self.units.sum()]
-        return np.array(values + [self.rate_reduction] * reduced, dtype=float)
+            if len(self.units) > 1:
+                values.append(self.units.argmax())
+            values.append(self.units.sum())
+        if reduced:
+            values.append(self.rate_reduction)
+        return np.array(values, dtype=float)
 
     def reduce(self, life: Life) -> Life:
         return Exponential(life.rate * (1 - self.rate_reduction)) if isinstance(life, Exponential) else life

@@ -1,4 +1,4 @@
-"""How many units the limits leave room for."""
+"""How many units the limits leave room for. No feasible design holds more."""
 
 from dataclasses import dataclass
 
@@ -27,36 +27,45 @@ class Bounds:
 
 
 def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
+    """`ceiling` is the most of each resource that a design worth finding uses."""
     subsystems = catalogue.subsystems
-    sizes = np.array([len(subsystem.components) for subsystem in subsystems])
-    starts, owner = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    parts = np.array([len(subsystem.components) for subsystem in subsystems])
+    first_part, owner = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
     amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.components])
     min_units = np.array([subsystem.min_units for subsystem in subsystems])
     max_units = np.array([subsystem.max_units or MOST_UNITS for subsystem in subsystems])
-    least_amounts = np.minimum.reduceat(amounts, starts)
-    least = least_amounts * min_units[:, None]
-    room = ceiling - least.sum(axis=0) + least
-    affordable = _quotient(room[owner], amounts).min(axis=1)
+
+    least_amounts = np.minimum.reduceat(amounts, first_part)
+    least_use = least_amounts * min_units[:, None]
+    room = ceiling - least_use.sum(axis=0) + least_use
+    affordable = _how_often_fits(amounts, room[owner]).min(axis=1)
     of_part = np.clip(affordable, min_units[owner], max_units[owner]).astype(np.int64)
 
     # Components that lean on different resources fit more units together than any of them does alone.
     with np.errstate(over="ignore"):
-        shares = np.minimum.reduceat((amounts / np.maximum(room[owner], 1e-300)).sum(axis=1), starts)
-    by_shares = _quotient(np.full(len(sizes), len(ceiling) * (1 + 1e-12)), shares)
-    together = np.min(
-        [np.add.reduceat(of_part, starts), _quotient(room, least_amounts).min(axis=1), by_shares, max_units], axis=0
-    )
-    mixed = np.array([subsystem.mixed for subsystem in subsystems])
-    of_subsystem = np.maximum(
-        np.maximum.reduceat(of_part, starts), np.where(mixed, np.maximum(together, 0), 0).astype(np.int64)
-    )
-    most = MOST_WITH_RATE_REDUCTION if catalogue.spec.rate_reduction else MOST_OPTIONS
-    if (options := int(of_subsystem @ sizes)) > most:
-        raise InputError(f"the parts allow {options:,} options, past the limit of {most:,}. Set a lower max_units.")
-    typical = _quotient(ceiling, (amounts / sizes[owner, None]).sum(axis=0)).min()
-    return Bounds(room, least_amounts, affordable, of_part, of_subsystem, float(min(typical, MOST_UNITS)))
+        pooled_shares = (amounts / np.maximum(room[owner], 1e-300)).sum(axis=1)
+    pooled_room = np.full(len(parts), len(ceiling) * (1 + 1e-12))
+    bounds_on_a_mixture = [
+        max_units,
+        np.add.reduceat(of_part, first_part),
+        _how_often_fits(least_amounts, room).min(axis=1),
+        _how_often_fits(np.minimum.reduceat(pooled_shares, first_part), pooled_room),
+    ]
+    of_mixture = np.maximum(np.min(bounds_on_a_mixture, axis=0), 0).astype(np.int64)
+    is_mixed = np.array([subsystem.mixed for subsystem in subsystems])
+    of_subsystem = np.maximum(np.maximum.reduceat(of_part, first_part), np.where(is_mixed, of_mixture, 0))
+
+    options = int(of_subsystem @ parts)
+    most_options = MOST_WITH_RATE_REDUCTION if catalogue.spec.rate_reduction else MOST_OPTIONS
+    if options > most_options:
+        raise InputError(
+            f"the parts allow {options:,} options, past the limit of {most_options:,}. Set a lower max_units."
+        )
+    one_average_unit_each = (amounts / parts[owner, None]).sum(axis=0)
+    typical = min(_how_often_fits(one_average_unit_each, ceiling).min(), MOST_UNITS)
+    return Bounds(room, least_amounts, affordable, of_part, of_subsystem, float(typical))
 
 
-def _quotient(room: Floats, amounts: Floats) -> Floats:
+def _how_often_fits(amounts: Floats, room: Floats) -> Floats:
     with np.errstate(over="ignore"):
         return np.divide(room, amounts, out=np.full(amounts.shape, np.inf), where=amounts > 0)

@@ -13,6 +13,8 @@ from relbench.reliability.blocks import active_losses, cold_losses, mixed_loss
 from relbench.reliability.lives import Exponential, Gamma, Life, Weibull
 
 COLD_WEIBULL_SHAPES = (0.1, 20.0)
+_LARGEST_REDUCED_RATE = 100
+"""The cost of a reduction grows with `exp(β λ)`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,8 +44,8 @@ class Catalogue:
         self.time = spec.mission_time or 1.0
         self.resources = list(dict.fromkeys([*spec.limits, *filter(None, [spec.minimize])]))
         self.limits = {name: self._crisp(limit) for name, limit in spec.limits.items()}
-        self.cost = next((i for i, name in enumerate(self.resources) if name.casefold() == "cost"), -1)
-        if self.cost < 0 and (spec.interconnection is not None or spec.rate_reduction):
+        self.cost = next((i for i, name in enumerate(self.resources) if name.casefold() == "cost"), None)
+        if self.cost is None and (spec.interconnection is not None or spec.rate_reduction):
             raise InputError("interconnection and rate_reduction add to the resource 'cost', which has no limit.")
         if spec.rate_reduction and spec.mission_time is None:
             raise InputError("mission_time: required with rate_reduction, whose cost depends on the rate.")
@@ -73,8 +75,9 @@ class Catalogue:
         for key, least in (("k", k), ("min_units", min_units or 0)):
             if max_units is not None and least > max_units:
                 reason = f"subsystem '{name}' has {key} = {least}, above max_units = {max_units}."
-                stated = [row for row in rows if getattr(self.spec.parts[row], key) is not None]
-                raise InputError(reason) if getattr(self.spec, key) else RowError(stated[0], key, reason)
+                if getattr(self.spec, key):
+                    raise InputError(reason)
+                raise RowError(next(row for row in rows if getattr(self.spec.parts[row], key) is not None), key, reason)
         components: dict[str, Component] = {}
         for row in rows:
             component = self._component(row, strategy)
@@ -87,7 +90,8 @@ class Catalogue:
 
     def _setting(self, key: str, rows: list[int]) -> Any:
         """The file's key wins; otherwise the rows that fill the column must agree."""
-        if (setting := getattr(self.spec, key)) is not None:
+        setting = getattr(self.spec, key)
+        if setting is not None:
             return setting
         for row in rows:
             stated = getattr(self.spec.parts[row], key)
@@ -99,11 +103,14 @@ class Catalogue:
     def _component(self, row: int, strategy: str) -> Component:
         part = self.spec.parts[row]
         given = part.model_extra or {}
-        if missing := next((name for name in self.resources if name not in given), None):
-            raise RowError(row, missing, "a value is required.")
+        for name in self.resources:
+            if name not in given:
+                raise RowError(row, name, "a value is required.")
         life = self._life(row, part)
-        if self.spec.rate_reduction and not (isinstance(life, Exponential) and life.rate < 100):
-            raise RowError(row, "failure_rate", "rate_reduction needs a constant failure rate below 100.")
+        if self.spec.rate_reduction and not (isinstance(life, Exponential) and life.rate < _LARGEST_REDUCED_RATE):
+            raise RowError(
+                row, "failure_rate", f"rate_reduction needs a constant failure rate below {_LARGEST_REDUCED_RATE}."
+            )
         low, high = COLD_WEIBULL_SHAPES
         if strategy != "active" and isinstance(life, Weibull) and not low <= life.shape <= high:
             raise RowError(row, "shape", f"in cold standby a Weibull shape must be from {low:g} to {high:g}.")

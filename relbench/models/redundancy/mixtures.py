@@ -11,7 +11,7 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch, compiled
-from relbench.models.redundancy.kernel import FIRST_PART, LEAST, MIXED, MOST, PARTS, UNITS_AT, Blocks, K
+from relbench.models.redundancy.layout import FIRST_PART, LEAST, MIXED, MOST, PARTS, UNITS_AT, Blocks, K
 from relbench.reliability.pareto import is_dominated, non_dominated
 
 _COMPARISONS = 3e9
@@ -25,9 +25,9 @@ _FEW_SECONDS = 0.05
 
 
 class _Rules(NamedTuple):
-    """What decides the mixtures of one subsystem. `odds` has each component's chances to survive and to fail."""
+    """What decides the mixtures of one subsystem. `chances` has each component's to survive and to fail."""
 
-    odds: Floats
+    chances: Floats
     amounts: Floats
     room: Floats
     k: int
@@ -41,14 +41,14 @@ def mixed_settings(
     mixed = np.flatnonzero(blocks.layout[:, MIXED])
     most_kept = int(np.clip(np.sqrt(_COMPARISONS / blocks.layout[mixed, PARTS].sum()), _FEWEST_KEPT, _MOST_KEPT))
     # Dominance at one failure rate says nothing of a reduced rate, nor across sizes under interconnection.
-    prune = blocks.reduction_cost < 0
-    across_sizes = prune and len(blocks.interconnection) == 0
+    prune = not blocks.reduces_rates
+    across_sizes = prune and not blocks.interconnected
     owners, found, complete = [], [], True
     for subsystem in mixed:
         row = blocks.layout[subsystem]
         parts = np.arange(row[FIRST_PART], row[FIRST_PART] + row[PARTS])
         useful = non_dominated(np.column_stack([blocks.hazard[parts], blocks.amounts[parts]]))
-        rules = _Rules(blocks.odds[parts[useful]], blocks.amounts[parts[useful]], room[subsystem], row[K], prune)
+        rules = _Rules(blocks.chances[parts[useful]], blocks.amounts[parts[useful]], room[subsystem], row[K], prune)
         sizes = range(row[LEAST], min(row[MOST], largest) + 1)
         kept_here = max(min(most_kept, _MOST_ENTRIES // len(useful) ** 2), 1)
         counts, whole = _mixtures(rules, sizes, across_sizes, kept_here, stopwatch)
@@ -71,7 +71,7 @@ def _mixtures(
     rules: _Rules, sizes: range, across_sizes: bool, most_kept: int, stopwatch: Stopwatch
 ) -> tuple[Floats, bool]:
     """The unit counts of each mixture, and whether none is missing. Past `most_kept`, a sample of each size goes on."""
-    components, largest = len(rules.odds), sizes.stop - 1
+    components, largest = len(rules.chances), sizes.stop - 1
     sample = max(most_kept // max(largest, 1), _SMALLEST_SAMPLE)
     states = np.concatenate([np.full(rules.k, _CERTAIN), np.zeros(len(rules.room))])[None]
     counts = np.zeros((1, components))
@@ -122,14 +122,14 @@ def _grow(rules: _Rules, states: Floats, counts: Floats) -> tuple[Floats, Ints, 
 
     With each comes its parent, the component added, and a key under which a dominating state sorts first.
     """
-    components, k = len(rules.odds), rules.k
+    components, k = len(rules.chances), rules.k
     grown = np.empty((len(states) * components, states.shape[1]))
     parent, added, key = np.empty(len(grown), np.int64), np.empty(len(grown), np.int64), np.empty(len(grown))
     total = 0
     for state in range(len(states)):
         for component in range(components - 1, -1, -1):
             parent[total], added[total], key[total] = state, component, 0.0
-            survives, fails = rules.odds[component, 0], rules.odds[component, 1]
+            survives, fails = rules.chances[component, 0], rules.chances[component, 1]
             fewer, at_least = 0.0, 1.0
             for j in range(k):
                 more = 1.0 / (1.0 + states[state, j])

@@ -10,21 +10,25 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
 from relbench.errors import InputError, RowError
-from relbench.models.redundancy import kernel
+from relbench.models.redundancy import kernel  # noqa: F401  It registers the compiled scoring of `Blocks`.
 from relbench.models.redundancy.blocks import Block
 from relbench.models.redundancy.bounds import unit_bounds
 from relbench.models.redundancy.catalogue import Catalogue
+from relbench.models.redundancy.layout import LARGEST_EXPONENT, LEAST, MIXED, MOST, Blocks, K, lay_out, pack
 from relbench.models.redundancy.mixtures import mixed_settings
 from relbench.models.redundancy.options import pure_settings
 from relbench.models.redundancy.schema import Part, RedundancySpec
-from relbench.problems.base import UNLIMITED, Assessment, Constraint
+from relbench.problems.base import LIMIT_TOLERANCE, Assessment, Constraint, Variable
 from relbench.problems.schema import MOST_UNITS
-from relbench.problems.systems import SUM_ROUNDING, Options, SystemProblem
+from relbench.problems.systems import LOSS, SUM_ROUNDING, Options, SystemProblem, system_constraints
 from relbench.reliability.lives import Exponential, Life
 from relbench.reliability.structure import system_losses
 
 _MANY_OPTIONS = 300_000
 """Mixtures are always listed only up to a size. Past this many options, so are those of one component."""
+_FEWEST_SPARES_LISTED = 12
+_TIMES_TYPICAL_IN_SERIES, _TIMES_TYPICAL_IN_A_NETWORK = 3, 6
+_NO_GAIN = 1e-30
 _ALPHA_CUT_NOTE = (
     "alpha_cut scales failure rates as well as costs, as published: "
     "a lower confidence makes the system look more reliable."
@@ -35,81 +39,86 @@ class RedundancyProblem(SystemProblem):
     """Maximise reliability within the limits, or reach `min_reliability` with the least of one resource."""
 
     schema = RedundancySpec
+    caption_key = "C:3x2@0.1 stands for cold standby (A: active), 3 units of component 2, and a rate reduction of 0.1."
 
     def __init__(self, spec: RedundancySpec) -> None:
         super().__init__(spec)
         self.catalogue = catalogue = Catalogue(spec)
         self.subsystems = [subsystem.name for subsystem in catalogue.subsystems]
         self.resource_names = catalogue.resources
-        constraints = [
-            Constraint(f"limits.{name}", catalogue.limits.get(name, UNLIMITED)) for name in catalogue.resources
-        ]
-        ceiling = np.array([constraint.allowed for constraint in constraints]) * (1 + SUM_ROUNDING)
-        if spec.min_reliability is not None:
-            target = -math.log(spec.min_reliability) if spec.min_reliability else UNLIMITED
-            constraints.append(Constraint("min_reliability", target, margin=2e-16, as_written=_reliability))
-        self._lay_out(constraints, ceiling)
-        if spec.minimize and (known := self._use_of_a_feasible_design()) is not None:
-            ceiling[self.minimised] = known * (1 + 1e-9)
-            self._lay_out(constraints, ceiling)
+        constraints = system_constraints(catalogue.resources, catalogue.limits, spec.min_reliability)
+        ceiling = np.array([limit.allowed for limit in constraints[: len(catalogue.resources)]]) * (1 + SUM_ROUNDING)
+        self._bounds = unit_bounds(catalogue, ceiling)
+        layout, variables = lay_out(catalogue, self._bounds)
+        blocks = pack(catalogue, layout)
+        self._define_structure(spec.structure)
+        self._define_within_bounds(blocks, variables, constraints)
+        if spec.minimize:
+            self._narrow_by_a_feasible_design(ceiling)
         self._refuse_unbounded_counts()
-        self.notes = list(dict.fromkeys(self.notes))
         if spec.defuzzify and spec.defuzzify.method == "alpha_cut":
             self.notes.append(_ALPHA_CUT_NOTE)
-        # Only these blocks are sure to wear out (IFR), which is what makes their loss convex in the rate.
+        # Only blocks that are sure to wear out (IFR) have a loss that is convex in the rate.
         has_standby = any(subsystem.strategy != "active" for subsystem in catalogue.subsystems)
         switch_must_last = has_standby and spec.switch.model == "once" and spec.switch.reliability < 1
-        self.convex = not (self.packed.blocks.mixing or switch_must_last)
+        self.convex = not (blocks.mixing or switch_must_last)
 
-    def _lay_out(self, constraints: list[Constraint], ceiling: Floats) -> None:
-        self._bounds = unit_bounds(self.catalogue, ceiling)
-        blocks, variables = kernel.pack(self.catalogue, self._bounds)
+    def _define_within_bounds(self, blocks: Blocks, variables: list[Variable], constraints: list[Constraint]) -> None:
+        work = int(blocks.layout[:, [MOST, K]].max()) + 2
+        self._define_blocks(blocks, variables, constraints, self.spec.minimize, work)
         # Without max_units the limits may allow hundreds of units, and options of so many are rarely of use.
-        usual = max(12, math.ceil((6 if self.spec.structure else 3) * self._bounds.typical))
-        self._largest = MOST_UNITS if self.spec.rate_reduction else usual + int(blocks.layout[:, kernel.LEAST].max())
+        times_typical = _TIMES_TYPICAL_IN_A_NETWORK if self.diagram else _TIMES_TYPICAL_IN_SERIES
+        spares = max(_FEWEST_SPARES_LISTED, math.ceil(times_typical * self._bounds.typical))
+        self._largest = MOST_UNITS if self.spec.rate_reduction else spares + int(blocks.layout[:, LEAST].max())
         self._caps_all = self._bounds.of_part.sum() > _MANY_OPTIONS
-        minimised = list(self.resource_names).index(self.spec.minimize) if self.spec.minimize else -1
-        work = int(blocks.layout[:, [kernel.MOST, kernel.K]].max()) + 2
-        self._define_system(blocks, variables, constraints, self.spec.structure, minimised, work)
 
-    def _use_of_a_feasible_design(self) -> float | None:
+    def _narrow_by_a_feasible_design(self, ceiling: Floats) -> None:
         """Share the allowed loss evenly. If that design fits, the cheapest one needs no more than it does."""
         options = self.tabulate(*self._pure_settings())
-        shortfall = np.maximum(options.table[:, 0] - self.constraints[-1].limit / len(self.subsystems), 0)
-        order = np.lexsort((options.table[:, 1 + self.minimised], shortfall, options.owner))
-        design = self.score(self.assemble(options.settings[order[options.start[:-1]]])[None])
-        return float(design.F[0]) if design.violation[0] == 0 else None
+        even_share = self.constraints[-1].limit / len(self.subsystems)
+        shortfall = np.maximum(options.table[:, LOSS] - even_share, 0)
+        best_first = np.lexsort((options.table[:, self.objective_column], shortfall, options.owner))
+        design = self.score(self.assemble(options.settings[best_first[options.start[:-1]]])[None])
+        if design.violation[0] > 0:
+            return
+        ceiling[self.resource_names.index(self.spec.minimize)] = design.F[0] * (1 + LIMIT_TOLERANCE)
+        self._bounds = unit_bounds(self.catalogue, ceiling)
+        layout, variables = lay_out(self.catalogue, self._bounds)
+        self._define_within_bounds(self.packed.blocks._replace(layout=layout), variables, self.constraints)
 
     def _refuse_unbounded_counts(self) -> None:
+        """More units than a subsystem may hold must not be both affordable and worth having."""
         blocks = self.packed.blocks
-        pairs = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components]
+        parts = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components]
         for part in np.flatnonzero(self._bounds.affordable > MOST_UNITS + 1):
-            subsystem, component = pairs[part]
+            subsystem, component = parts[part]
             last = blocks.first_loss[part] + MOST_UNITS
-            if subsystem.max_units is None and np.any(blocks.losses[last - 1] - blocks.losses[last] > 1e-30):
+            if subsystem.max_units is None and np.any(blocks.losses[last - 1] - blocks.losses[last] > _NO_GAIN):
                 reason = f"the limits allow more than {MOST_UNITS:,} units of this component. Set max_units."
                 raise RowError(component.row, "", reason)
 
     def _pure_settings(self) -> tuple[Ints, Floats]:
         most_units = np.minimum(self._bounds.of_part, self._largest if self._caps_all else MOST_UNITS)
-        return pure_settings(self.packed.blocks, most_units, self.widths.max())
+        return pure_settings(self.packed.blocks.layout, most_units, self.widths.max())
 
     def _discrete_options(self) -> Options:
-        blocks, width = self.packed.blocks, self.widths.max()
-        owner, settings = self._pure_settings()
+        pure, blocks = self.tabulate(*self._pure_settings()), self.packed.blocks
         if not blocks.mixing:
-            return self.tabulate(owner, settings)
-        more_owners, more_settings, complete = mixed_settings(
-            blocks, self._bounds.room, self._largest, width, self._listing_time or Stopwatch()
-        )
-        return self.tabulate(owner, settings) + self.tabulate(more_owners, more_settings, complete)
+            return pure
+        stopwatch = self._listing_time or Stopwatch()
+        mixtures = mixed_settings(blocks, self._bounds.room, self._largest, self.widths.max(), stopwatch)
+        return pure + self.tabulate(*mixtures)
 
     def placeholders(self) -> Options | None:
+        """A subsystem that never fails, with one unit more than is listed and the least amounts of any component."""
         layout = self.packed.blocks.layout
-        owner = np.flatnonzero((layout[:, kernel.MIXED] | self._caps_all) & (layout[:, kernel.MOST] > self._largest))
+        is_capped = (layout[:, MIXED] == 1) | self._caps_all
+        owner = np.flatnonzero(is_capped & (layout[:, MOST] > self._largest))
+        if len(owner) == 0:
+            return None
         use = (self._largest + 1) * self._bounds.least_amounts[owner]
         settings = np.full((len(owner), self.widths.max()), np.nan)
-        return Options(owner, settings, np.column_stack([np.zeros(len(owner)), use])) if len(owner) else None
+        return Options(owner, settings, np.column_stack([np.zeros(len(owner)), use]))
 
     def widened(self) -> "RedundancyProblem":
         wider = copy.copy(self)
@@ -118,16 +127,16 @@ class RedundancyProblem(SystemProblem):
 
     def relaxed(self) -> "RedundancyProblem":
         """Offer each mixed subsystem an ideal component, as reliable and as frugal as any of its own."""
+        time, most_units = self.catalogue.time, int(self.packed.blocks.layout[:, MOST].max())
         parts = list(self.spec.parts)
-        for subsystem in filter(lambda subsystem: subsystem.mixed, self.catalogue.subsystems):
-            hazard = min(component.life.hazard(self.catalogue.time) for component in subsystem.components)
-            amounts = np.min([component.amounts for component in subsystem.components], axis=0).tolist()
-            ideal: dict[str, Any] = dict(zip(self.resource_names, amounts, strict=True))
-            ideal |= {"failure_rate": hazard / self.catalogue.time, "max_units": subsystem.max_units}
-            if subsystem.max_units is None:
-                ideal["max_units"] = max(subsystem.k, int(self.packed.blocks.layout[:, kernel.MOST].max()))
-            parts.append(Part.model_construct(subsystem=subsystem.name, component="", **ideal))
-        return self.changed(parts=parts, mission_time=self.catalogue.time)
+        for subsystem in self.catalogue.subsystems:
+            if subsystem.mixed:
+                amounts = np.min([component.amounts for component in subsystem.components], axis=0).tolist()
+                ideal: dict[str, Any] = dict(zip(self.resource_names, amounts, strict=True))
+                ideal["failure_rate"] = min(component.life.hazard(time) for component in subsystem.components) / time
+                ideal["max_units"] = subsystem.max_units or max(subsystem.k, most_units)
+                parts.append(Part.model_construct(subsystem=subsystem.name, component="", **ideal))
+        return self.changed(parts=parts, mission_time=time)
 
     def blocks(self, x: Floats) -> list[Block]:
         values, first = self.repair(x[None])[0].tolist(), self.packed.first_variable.tolist()
@@ -153,7 +162,7 @@ class RedundancyProblem(SystemProblem):
             use = np.append(use, loss)
         most_reduction = self.spec.rate_reduction.max if self.spec.rate_reduction else 0.0
         faults = [fault for block in blocks for fault in block.faults(most_reduction)]
-        value = float(use[self.minimised]) if self.spec.minimize else loss
+        value = float(use[self.resource_names.index(self.spec.minimize)]) if self.spec.minimize else loss
         return Assessment(value, use, faults + self._passed_limits(use))
 
     def loss_at(self, blocks: Sequence[Block], time: float, lives: dict[int, Life] | None = None) -> float:
@@ -166,29 +175,35 @@ class RedundancyProblem(SystemProblem):
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         """A subsystem's interconnection and rate-reduction costs are spread over its rows."""
-        return [
-            {"subsystem": block.subsystem.name, "component": component.name, "units": int(units)}
-            | {"needed": block.subsystem.k, "strategy": block.strategy}
-            | ({"rate_reduction": block.rate_reduction} if self.spec.rate_reduction else {})
-            | dict(zip(self.resource_names, use.tolist(), strict=True))
-            for block in self.blocks(x)
-            for component, units, use in zip(
-                block.subsystem.components, block.units, self._block_use(block), strict=True
-            )
-            if units
-        ]
+        rows = []
+        for block in self.blocks(x):
+            subsystem = block.subsystem
+            for component, units, use in zip(subsystem.components, block.units, self._block_use(block), strict=True):
+                if units == 0:
+                    continue
+                row: dict[str, Any] = {"subsystem": subsystem.name, "component": component.name, "units": int(units)}
+                row |= {"needed": subsystem.k, "strategy": block.strategy}
+                if self.spec.rate_reduction:
+                    row["rate_reduction"] = block.rate_reduction
+                rows.append(row | dict(zip(self.resource_names, use.tolist(), strict=True)))
+        return rows
+
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        component = bill_row["component"]
+        return f"type {component}" if component.isdecimal() else component
 
     def _block_use(self, block: Block) -> Floats:
         """What the units of each component use."""
         components, total = block.subsystem.components, block.units.sum()
         amounts = np.array([component.amounts for component in components])
-        factor = np.zeros(len(components))
+        surcharge = np.zeros(len(components))
         if self.spec.interconnection is not None:
-            factor += math.exp(min(self.spec.interconnection * total, 400.0))
+            surcharge += math.exp(min(self.spec.interconnection * total, LARGEST_EXPONENT))
         if self.spec.rate_reduction:
             rates = np.array([part.life.rate for part in components if isinstance(part.life, Exponential)])
-            factor += self.spec.rate_reduction.cost_factor * np.exp(block.rate_reduction * rates)
-        amounts[:, self.catalogue.cost] *= 1 + factor / max(total, 1)
+            surcharge += self.spec.rate_reduction.cost_factor * np.exp(block.rate_reduction * rates)
+        if self.catalogue.cost is not None:
+            amounts[:, self.catalogue.cost] *= 1 + surcharge / max(total, 1)
         return amounts * block.units[:, None]
 
     def _read(self, design: Any) -> list[Block]:
@@ -196,7 +211,3 @@ class RedundancyProblem(SystemProblem):
         if not isinstance(entries, list) or len(entries) != len(self.subsystems):
             raise InputError(f"a design needs one entry for each of {len(self.subsystems)} subsystems")
         return [Block.from_written(*pair) for pair in zip(self.catalogue.subsystems, entries, strict=True)]
-
-
-def _reliability(loss: float) -> float:
-    return math.exp(-loss)

@@ -1,3 +1,11 @@
+"""Reliability-redundancy allocation: unit counts and unit reliabilities together.
+
+A series system is proven by Benders decomposition. A network gets a bound from a grid, and a long search.
+"""
+
+from relbench.exact.systems import solve_system
+from relbench.models.record import Model
+from relbench.models.reliability_redundancy.families import mixed_integer
 from relbench.models.reliability_redundancy.problem import ReliabilityRedundancyProblem
 
-PROBLEM = ReliabilityRedundancyProblem
+MODEL = Model(problem=ReliabilityRedundancyProblem, solve=solve_system, families={"mixed_integer": mixed_integer})

@@ -1,4 +1,4 @@
-"""Reliability-redundancy allocation: unit counts and unit reliabilities together."""
+"""The `reliability_redundancy` model: its keys, its compiled scoring, and its pymoo `Problem`."""
 
 import math
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
@@ -15,6 +15,7 @@ from relbench.problems.schema import Amount, PartsList, Positive, Probability, P
 from relbench.problems.systems import Options, SystemProblem, score_block
 from relbench.reliability.blocks import parallel_loss
 
+_ALPHA, _BETA, _VOLUME, _WEIGHT = range(4)
 RESOURCES = ("volume", "cost", "weight")
 _COLUMNS = {"volume": ("volume",), "cost": ("alpha", "beta"), "weight": ("weight",)}
 
@@ -58,8 +59,8 @@ implements(mend_design, PricedBlocks)(mend_nothing)
 def _score_block(blocks: PricedBlocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
     units, reliability = x[first], x[first + 1]
     own, wiring = blocks.coefficients[subsystem], math.exp(units / 4)
-    unit_cost = own[0] * (-blocks.time / math.log(reliability)) ** own[1]
-    amounts = (own[2] * units * units, unit_cost * (units + wiring), own[3] * units * wiring)
+    unit_cost = own[_ALPHA] * (-blocks.time / math.log(reliability)) ** own[_BETA]
+    amounts = (own[_VOLUME] * units * units, unit_cost * (units + wiring), own[_WEIGHT] * units * wiring)
     for constraint in range(len(blocks.limited)):
         use[constraint] += amounts[blocks.limited[constraint]]
     return parallel_loss(reliability, units)
@@ -89,9 +90,8 @@ class ReliabilityRedundancyProblem(SystemProblem):
             for variable in (Variable(i, 1, spec.max_units), Variable(i, low, high, integer=False))
         ]
         constraints = [Constraint(f"limits.{name}", limit) for name, limit in spec.limits.items()]
-        self._define_system(
-            PricedBlocks(coefficients, limited, spec.mission_time), variables, constraints, spec.structure
-        )
+        self._define_structure(spec.structure)
+        self._define_blocks(PricedBlocks(coefficients, limited, spec.mission_time), variables, constraints)
 
     def _discrete_options(self) -> Options:
         owner, extra_units = np.divmod(np.arange(len(self.subsystems) * self.spec.max_units), self.spec.max_units)
@@ -118,5 +118,5 @@ class ReliabilityRedundancyProblem(SystemProblem):
             )
         ]
 
-
-PROBLEM = ReliabilityRedundancyProblem
+    def unit_label(self, bill_row: dict[str, Any]) -> str:
+        return f"{bill_row['unit_reliability']:.4g}"

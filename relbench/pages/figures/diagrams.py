@@ -52,16 +52,11 @@ def block_diagram(problem: ReliabilityProblem, x: Floats) -> tuple[Figure, str]:
 def _units(problem: ReliabilityProblem, x: Floats) -> dict[str, tuple[str, Units]]:
     blocks: dict[str, tuple[str, Units]] = {name: (name, []) for name in problem.subsystems}
     for row in problem.bill(x):
-        name, units, needed = row["subsystem"], blocks[row["subsystem"]][1], row.get("needed", 1)
-        label = (
-            row.get("component") or row.get("grade") or f"{row.get('unit_reliability', row.get('unit_mean_life')):.4g}"
-        )
-        label = f"type {label}" if "component" in row and label.isdecimal() else label
+        name, needed, label = row["subsystem"], row.get("needed", 1), problem.unit_label(row)
+        _, units = blocks[name]
         units += [(label, row.get("strategy") == "cold" and unit >= needed) for unit in range(row["units"])]
-        blocks[name] = (
-            f"{short(name, 17, 1 if needed > 1 else 2)}" + (f"\n{needed} of {len(units)}" if needed > 1 else ""),
-            units,
-        )
+        title = f"{short(name, 17, 1)}\n{needed} of {len(units)}" if needed > 1 else short(name, 17, 2)
+        blocks[name] = title, units
     return blocks
 
 

@@ -1,0 +1,28 @@
+"""Any problem, by the methods of its model."""
+
+from relbench.compiled import Stopwatch
+from relbench.exact.remedies import raise_limits
+from relbench.exact.solution import Solution
+from relbench.exact.solve import DEFAULT_TIME_LIMIT, solve_with
+from relbench.models import model_of
+from relbench.problems.base import ReliabilityProblem
+
+
+def solve(
+    problem: ReliabilityProblem, time_limit: float = DEFAULT_TIME_LIMIT, tolerance: float | None = None
+) -> Solution:
+    return solve_with(model_of(problem).solve, problem, time_limit, tolerance)
+
+
+def diagnose(problem: ReliabilityProblem, time_limit: float = 10.0) -> str:
+    """When nothing fits: which limit is at fault, and the least change that would do."""
+    find_remedies = model_of(problem).remedies or _afford_the_lower_bounds
+    with Stopwatch(time_limit) as stopwatch:
+        remedies = [remedy for remedy in find_remedies(problem, stopwatch) if remedy]
+    if not remedies:
+        return "No design fits the limits. Relax them, or raise time_limit to learn which one is at fault."
+    return "No design fits the limits. " + " Or: ".join(remedies)
+
+
+def _afford_the_lower_bounds(problem: ReliabilityProblem, stopwatch: Stopwatch) -> list[str]:
+    return [raise_limits(problem, problem.use(problem.xl), is_least=True)]
