@@ -23,9 +23,9 @@ from relbench.comparison.results import read_results
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import to_yaml, write_text
+from relbench.plugins.sources import is_file_target
 from relbench.study.factors import read_factors
 from relbench.study.plan import Budget, Entrant, Plan, Planner
-from relbench.study.plugins import is_file_target
 from relbench.study.recipes import with_targets
 from relbench.study.spaces import Space, read_space
 from relbench.study.tuning import Tuner

@@ -17,8 +17,8 @@ from relbench.algorithms.surroundings import surroundings_kept
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
+from relbench.plugins import sources as plugins
 from relbench.problems.overrides import flatten, overridden
-from relbench.study import plugins
 from relbench.validation import describe
 
 TARGET = "_target_"

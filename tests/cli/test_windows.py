@@ -9,7 +9,7 @@ import yaml
 from relbench.api import shells
 from relbench.cli.quotes import as_a_posix_shell_reads
 from relbench.files import writing
-from relbench.study import plugins
+from relbench.plugins import sources as plugins
 from relbench.study.recipes import algorithm_name
 from tests.support import ROOT, read_json
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import relbench
-from relbench.study import plugins
+from relbench.plugins import sources as plugins
 from relbench.study.jobs import observe_search, run_search
 from relbench.study.recipes import Recipe, make_recipe
 from relbench.study.worker import Job, Worker

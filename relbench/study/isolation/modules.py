@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.algorithms.surroundings import Surroundings
-from relbench.study import plugins
+from relbench.plugins import sources as plugins
 from relbench.study.isolation.state import state_of
 from relbench.study.recipes import Recipe
 
