@@ -37,8 +37,9 @@ class UnknownKeyError(InputError):
 
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
-    matches = difflib.get_close_matches(name.casefold(), list(known), n=1, cutoff=likeness)
-    return matches[0] if matches else None
+    spellings = {spelling.casefold(): spelling for spelling in known}
+    matches = difflib.get_close_matches(name.casefold(), list(spellings), n=1, cutoff=likeness)
+    return spellings[matches[0]] if matches else None
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""Users' own code. Its source travels with each run, so a worker needs no shared files and an edit is noticed."""
+"""Code that a target names. Its source travels with each run, so workers need no files and an edit is noticed."""
 
 import ast
 import functools
@@ -17,14 +17,29 @@ from typing import Any, NamedTuple
 
 from relbench.errors import InputError, unknown
 
+SNAPSHOT_MARK = "# A relbench snapshot: "
+_NEVER_LOCAL = ("relbench", "", "pymoo", "numpy", "scipy", "numba", *sys.stdlib_module_names)
+
 
 class Source(NamedTuple):
     path: str
     text: str
 
+    @property
+    def is_snapshot(self) -> bool:
+        return self.text.startswith(SNAPSHOT_MARK)
+
+    @property
+    def identity(self) -> str:
+        """What changes when the code does. A snapshot's pickle varies by session, so it goes by its first line."""
+        return self.text.partition("\n")[0] if self.is_snapshot else self.text
+
 
 Sources = Mapping[str, Source]
 """By module name."""
+
+MADE_MODULES: dict[str, Sources] = {}
+"""Modules that are in no file, each with all that it needs. `objects` makes them."""
 
 
 def is_file_target(text: object) -> bool:
@@ -53,7 +68,9 @@ def collect(target: str, folders: Sequence[Path]) -> dict[str, Source]:
     module, _ = _split(target)
     if module.partition(".")[0] == "relbench":
         return {}
-    roots = [*folders, Path(), *(Path(entry) for entry in sys.path if not _is_installed(entry))]
+    if module in MADE_MODULES:
+        return dict(MADE_MODULES[module])
+    roots = _roots(folders)
     sources: dict[str, Source] = {}
     if is_file_target(target):
         path = Path(target.rpartition(":")[0])
@@ -62,6 +79,28 @@ def collect(target: str, folders: Sequence[Path]) -> dict[str, Source]:
     else:
         _add_if_local(module, roots, sources)
     return sources
+
+
+def collect_modules(names: Sequence[str]) -> dict[str, Source]:
+    """Those of these modules that are local, and the local ones that they import."""
+    sources: dict[str, Source] = {}
+    for name in names:
+        _add_if_local(name, _roots(()), sources)
+    return sources
+
+
+def is_local_module(module: object) -> bool:
+    """Whether it is a Python file of the user's, rather than part of an installed package."""
+    namespace = vars(module) if isinstance(module, types.ModuleType) else {}
+    name, file = namespace.get("__name__", ""), namespace.get("__file__")
+    if not isinstance(file, str) or not file.endswith(".py") or name.partition(".")[0] in (*_NEVER_LOCAL, "__main__"):
+        return False
+    return not _is_installed(str(Path(file).parent))
+
+
+def activate(sources: Sources, keep_others: bool = False) -> None:
+    """From now on, import these modules from their carried text."""
+    _FINDER.activate(sources, keep_others)
 
 
 def identity(target: str, sources: Sources) -> str:
@@ -75,7 +114,7 @@ def identity(target: str, sources: Sources) -> str:
 
 def load(target: str, sources: Sources) -> Any:
     name_of_module, name = _split(target)
-    _FINDER.activate(sources)
+    activate(sources)
     try:
         module = importlib.import_module(name_of_module)
     except Exception as error:
@@ -104,22 +143,30 @@ def _split(target: str) -> tuple[str, str]:
     return module, name
 
 
+def _roots(folders: Sequence[Path]) -> list[Path]:
+    return [*folders, Path(), *(Path(entry) for entry in sys.path if not _is_installed(entry))]
+
+
 @functools.cache
 def _is_installed(entry: str) -> bool:
     path = Path(entry).resolve()
-    return path.name in ("site-packages", "dist-packages") or path.is_relative_to(sysconfig.get_path("stdlib"))
+    return bool({"site-packages", "dist-packages"} & set(path.parts)) or path.is_relative_to(
+        sysconfig.get_path("stdlib")
+    )
 
 
 def _add_if_local(module: str, roots: Sequence[Path], sources: dict[str, Source]) -> None:
     steps = module.split(".")
-    if module in sources or steps[0] in ("relbench", "", *sys.stdlib_module_names):
+    if module in sources or steps[0] in _NEVER_LOCAL:
         return
     for root in roots:
         base = root.joinpath(*steps)
-        if path := next((file for file in (base / "__init__.py", base.with_suffix(".py")) if file.is_file()), None):
-            _add(module, path, roots, sources)
+        files = [file for file in (base / "__init__.py", base.with_suffix(".py")) if file.is_file()]
+        if files:
+            _add(module, files[0], roots, sources)
             for depth in range(1, len(steps)):
-                _add_if_local(package := ".".join(steps[:depth]), [root], sources)
+                package = ".".join(steps[:depth])
+                _add_if_local(package, [root], sources)
                 sources.setdefault(package, Source(str(root.joinpath(*steps[:depth], "__init__.py")), ""))
             return
 
@@ -151,12 +198,12 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         self._sources: Sources = {}
         self._imported: dict[str, Source] = {}
 
-    def activate(self, sources: Sources) -> None:
+    def activate(self, sources: Sources, keep_others: bool) -> None:
         if self not in sys.meta_path and sources:
             sys.meta_path.insert(0, self)
         if any(self._imported.get(name, source) != source for name, source in sources.items()):
             self.forget()
-        self._sources = sources
+        self._sources = {**self._sources, **sources} if keep_others else sources
 
     def forget(self) -> None:
         for name in self._imported:

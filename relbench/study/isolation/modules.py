@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relbench import plugins
 from relbench.algorithms.surroundings import Surroundings
-from relbench.plugins import sources as plugins
 from relbench.study.isolation.state import state_of
 from relbench.study.recipes import Recipe
 
@@ -33,7 +33,9 @@ class PluginModules:
         names = _module_names(recipe)
         last = self._last
         is_same_import = last and (last.sources, last.names, last.before) == (recipe.sources, names, surroundings)
-        if last and is_same_import and last.state is not None and last.state == _state(names):
+        # The state of a snapshot's code lies in no module, so it cannot be told whether a run has changed it.
+        has_snapshots = any(source.is_snapshot for source in recipe.sources.values())
+        if last and is_same_import and not has_snapshots and last.state is not None and last.state == _state(names):
             if last.after != surroundings:
                 last.after.restore()
             return

@@ -9,7 +9,7 @@ from typing import Any
 
 from numba.extending import is_jitted
 
-_CACHED_FUNCTION = type(functools.cache(print))
+from relbench.plugins.digests import CACHED_FUNCTION
 
 
 def state_of(objects: Any, own_modules: Collection[str] = ()) -> bytes | None:
@@ -50,7 +50,7 @@ class _StatePickler(pickle.Pickler):
             return [id(thing), getattr(thing, "__wrapped__", None)]
         if isinstance(thing, ModuleType | type) or is_jitted(thing):
             return [id(thing)]
-        if isinstance(thing, _CACHED_FUNCTION):
+        if isinstance(thing, CACHED_FUNCTION):
             return [thing.cache_info().misses, thing.__wrapped__]
         if isinstance(thing, property):
             return [thing.fget, thing.fset]

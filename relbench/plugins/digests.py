@@ -1,0 +1,114 @@
+"""A checksum of an object and of all the user's code and data that it reaches.
+
+A pickle will not do: it holds file names, line numbers and random identifiers, so the same notebook would never find
+its stored runs again after a restart.
+"""
+
+import dis
+import functools
+import hashlib
+import pickle
+import sys
+from collections.abc import Iterator, Mapping
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
+from typing import Any
+
+import cloudpickle
+from numba.extending import is_jitted
+
+from relbench.plugins.sources import is_local_module
+
+CACHED_FUNCTION = type(functools.cache(print))
+_NOT_STATE = ("__doc__", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__", "_abc_impl")
+_SET_BY_IMPORTS = ("__builtins__", "__spec__", "__loader__", "__file__", "__cached__", "__name__", "__path__")
+
+
+def digest_of(thing: Any) -> tuple[str, set[str]]:
+    """The checksum, and the modules that the code imports only when it is called."""
+    digest = hashlib.sha256()
+    pickler = _DigestPickler(SimpleNamespace(write=digest.update))
+    pickler.dump(thing)
+    return digest.hexdigest(), pickler.late_imports
+
+
+class _DigestPickler(cloudpickle.Pickler):
+    """What this writes is never read back."""
+
+    def __init__(self, file: Any) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self.late_imports: set[str] = set()
+
+    def persistent_id(self, thing: Any) -> int | None:
+        """pickle treats equal strings differently if they are one object, and sets follow the process's hash seed."""
+        if type(thing) is str:
+            return _as_number(thing.encode(errors="surrogatepass"))
+        if type(thing) in (set, frozenset) and all(isinstance(item, str | int | float) for item in thing):
+            return _as_number(repr(sorted(map(repr, thing))).encode())
+        return None
+
+    def reducer_override(self, thing: Any) -> Any:
+        contents = self._contents(thing)
+        if contents is None:
+            return super().reducer_override(thing)
+        # As items of a list, the contents come after the thing itself, so they may refer back to it.
+        return list, (), None, iter(contents)
+
+    def _contents(self, thing: Any) -> list[Any] | None:
+        if isinstance(thing, CodeType):
+            self.late_imports.update(_imports(thing))
+            arguments = thing.co_argcount, thing.co_posonlyargcount, thing.co_kwonlyargcount, thing.co_flags
+            return [
+                thing.co_code,
+                thing.co_exceptiontable,
+                thing.co_consts,
+                thing.co_names,
+                thing.co_varnames,
+                *arguments,
+            ]
+        if isinstance(thing, FunctionType) and _is_own(thing, thing.__globals__.get("__name__")):
+            used = {
+                name: thing.__globals__[name] for name in _global_names(thing.__code__) if name in thing.__globals__
+            }
+            return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, thing.__closure__, vars(thing), used]
+        if isinstance(thing, type) and _is_own(thing, thing.__module__):
+            return [thing.__name__, *thing.__bases__, *_variables(vars(thing), _NOT_STATE)]
+        if isinstance(thing, ModuleType) and is_local_module(thing):
+            return _variables(vars(thing), _NOT_STATE + _SET_BY_IMPORTS)
+        if is_jitted(thing):
+            return [thing.py_func]
+        if isinstance(thing, CACHED_FUNCTION):
+            return [thing.__wrapped__]
+        return None
+
+
+def _is_own(thing: Any, module_name: Any) -> bool:
+    """The user's, or a function that a library made on the spot, whose closure may hold anything."""
+    module = sys.modules.get(module_name)
+    if module is None or module_name == "__main__" or is_local_module(module):
+        return True
+    return isinstance(thing, FunctionType) and "<locals>" in thing.__code__.co_qualname
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)
+
+
+def _imports(code: CodeType) -> Iterator[str]:
+    module = ""
+    for step in dis.get_instructions(code):
+        if step.opname == "IMPORT_NAME":
+            module = step.argval
+            yield module
+        elif step.opname == "IMPORT_FROM":
+            yield f"{module}.{step.argval}"
+
+
+def _variables(namespace: Mapping[str, Any], ignored: tuple[str, ...]) -> list[Any]:
+    return [(name, namespace[name]) for name in sorted(namespace) if name not in ignored]
+
+
+def _as_number(text: bytes) -> int:
+    return int.from_bytes(hashlib.sha256(text).digest()[:16])

@@ -1,0 +1,85 @@
+"""An object as it is now, with the user's own code and data that it reaches, in a form that any worker can load."""
+
+import contextlib
+import functools
+import hashlib
+import io
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import cloudpickle
+
+from relbench.errors import InputError
+from relbench.plugins.digests import CACHED_FUNCTION, digest_of
+from relbench.plugins.sources import Source, Sources, activate, collect_modules, is_local_module
+
+MOST_BYTES = 200_000_000
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    pickled: bytes
+    digest: str
+    """The same for the same code and data, in any session."""
+    sources: dict[str, Source]
+    """Local modules that the object may import once it runs."""
+
+    @classmethod
+    def of(cls, thing: Any, name: str, sources: Sources | None = None) -> Self:
+        """`sources` are files that it came from. An edit to those counts as a change too."""
+        try:
+            with _local_modules_by_value():
+                pickled = _pickled(thing)
+                digest, late_imports = digest_of(thing)
+        except Exception as error:  # Any object's own way of pickling itself may raise anything.
+            raise InputError(
+                f"{name} cannot be sent to the workers ({type(error).__name__}: {error}). "
+                "It must not hold, or use a global that holds, an open file, a lock, a connection or a generator."
+            ) from None
+        if len(pickled) > MOST_BYTES:
+            raise InputError(f"{name} holds more data than the limit of {MOST_BYTES // 10**6} MB.")
+        carried = {**(sources or {}), **collect_modules(sorted(late_imports))}
+        texts = "".join(source.text for source in carried.values())
+        return cls(pickled, hashlib.sha256(f"{digest}{texts}".encode()).hexdigest(), carried)
+
+    def load(self) -> Any:
+        """A fresh copy, with fresh copies of the globals that it uses."""
+        if self.sources:
+            activate(self.sources, keep_others=True)
+        return pickle.loads(self.pickled)
+
+
+def _pickled(thing: Any) -> bytes:
+    file = io.BytesIO()
+    _Pickler(file, pickle.HIGHEST_PROTOCOL).dump(thing)
+    return file.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, thing: Any) -> Any:
+        """cloudpickle only names a function under `functools.cache`, which a worker cannot find in a notebook."""
+        if isinstance(thing, CACHED_FUNCTION):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
+
+
+@contextlib.contextmanager
+def _local_modules_by_value() -> Iterator[None]:
+    """cloudpickle carries a notebook's code, but only names that of a module, which a cluster would then need."""
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = {module.__name__: module for module in list(sys.modules.values()) if is_local_module(module)}
+    added = [module for name, module in modules.items() if name not in already and name in sys.modules]
+    for module in added:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)
