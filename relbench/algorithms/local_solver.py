@@ -17,7 +17,7 @@ def solve_reals(problem: ReliabilityProblem, x: Floats, accuracy: float = FINE) 
     """Start from `x` and return one design. It is infeasible if no real variables near `x` meet the limits."""
     view = _RealView(problem, x)
     start = view.scored(view.start)
-    if len(view.start) == 0:
+    if len(view.start) == 0 or not np.isfinite(start.F[0]):
         return start
     moved = np.abs(view.slopes(view.start)[1:]).sum(axis=1) > 0
     if (start.G[0] > 0)[~moved].any():
@@ -50,7 +50,7 @@ def _restored(view: "_RealView", u: Floats) -> Floats:
 
 
 class _RealView:
-    """The logarithm of the value, then the slack in each limit, as functions of the real variables scaled to 0..1."""
+    """The value on a relative scale, then the slack in each limit, as functions of the reals scaled to 0..1."""
 
     def __init__(self, problem: ReliabilityProblem, x: Floats) -> None:
         self._problem, self._x = problem, x
@@ -58,6 +58,7 @@ class _RealView:
         self._lower, self._range = problem.xl[self._real], (problem.xu - problem.xl)[self._real]
         self.start = np.clip((x[self._real] - self._lower) / self._range, 0, 1)
         self.best: Designs | None = None
+        self._first_size: float | None = None
         self._last: dict[bytes, Designs] = {}
         self._last_slopes: dict[bytes, Floats] = {}
 
@@ -70,12 +71,12 @@ class _RealView:
         return self._last[key]
 
     def values(self, u: Floats) -> Floats:
-        return _smoothed(self.scored(u))[0]
+        return self._smoothed(self.scored(u))[0]
 
     def slopes(self, u: Floats) -> Floats:
         if (key := u.tobytes()) not in self._last_slopes:
             steps = np.where(u > 0.5, -_DIFFERENCE, _DIFFERENCE)
-            slopes = (_smoothed(self._score(u + np.diag(steps))) - self.values(u)).T / steps
+            slopes = (self._smoothed(self._score(u + np.diag(steps))) - self.values(u)).T / steps
             self._last_slopes = {key: np.ascontiguousarray(slopes)}
         return self._last_slopes[key]
 
@@ -84,7 +85,11 @@ class _RealView:
         X[:, self._real] = self._lower + np.nan_to_num(U) * self._range
         return self._problem.score(X)
 
-
-def _smoothed(designs: Designs) -> Floats:
-    """Aim at each limit itself rather than at the edge of its tolerance. Costs explode near a bound: damp them."""
-    return np.column_stack([np.log(designs.F + 1e-300), -np.arcsinh(designs.G + LIMIT_TOLERANCE)])
+    def _smoothed(self, designs: Designs) -> Floats:
+        """Aim at each limit itself rather than at the edge of its tolerance. Costs explode near a bound: damp them."""
+        if self._problem.has_positive_values:
+            values = np.log(designs.F + 1e-300)
+        else:
+            self._first_size = self._first_size or abs(float(designs.F[0])) or 1.0
+            values = np.arcsinh(np.minimum(designs.F, 1e150) / max(self._first_size, 1e-100))
+        return np.column_stack([values, -np.arcsinh(designs.G + LIMIT_TOLERANCE)])

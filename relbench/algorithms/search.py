@@ -2,6 +2,7 @@
 
 import copy
 import time
+from collections.abc import Callable
 from numbers import Integral
 from types import NoneType
 from typing import Any, Self, cast
@@ -16,13 +17,17 @@ from pymoo.util.display.display import Display
 from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from relbench.algorithms.asking import Generation
 from relbench.algorithms.names import CallbackName, SharedName, TerminationName, refuse_clashes
 from relbench.algorithms.surroundings import surroundings_kept
 from relbench.arrays import Floats
+from relbench.errors import InputError
+from relbench.problems.adapted import searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
 
 DEFAULT_BUDGET = 50_000
+BUILT_WITH = "built with"
 
 
 class Search(Algorithm):
@@ -60,11 +65,19 @@ class Search(Algorithm):
     verbose: Any = SharedName(passed_on=(object,))
     save_history: Any = SharedName(passed_on=(bool,))
 
+    def __new__(cls, *arguments: Any, **keywords: Any) -> Self:
+        """The arguments are kept, so that an experiment can build the same search with some of them changed."""
+        search = super().__new__(cls)
+        vars(search)[BUILT_WITH] = arguments, keywords
+        return search
+
     def __init__(self) -> None:
         super().__init__(termination=("n_eval", DEFAULT_BUDGET), output=SingleObjectiveOutput())
         self.__has_started = False
         self.__sets_the_budget = False
         self.__best_x: Floats | None = None
+        self.__best_design: Designs | None = None
+        self.__generation: Generation | None = None
 
     def start(self) -> None:
         """Score the first designs."""
@@ -80,8 +93,7 @@ class Search(Algorithm):
         return self
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        if not isinstance(problem, ReliabilityProblem):
-            raise TypeError(f"{type(self).__name__} needs a problem from relbench.load_problem")
+        problem = searchable(problem)
         earlier = vars(self).get("ledger")
         if problem.ledger is not None:
             self.ledger = problem.ledger
@@ -103,30 +115,74 @@ class Search(Algorithm):
         return super().has_next() and not is_spent
 
     def next(self) -> None:
+        self.__begin_a_generation()
+        self.__run_a_generation()
+        self.__end_a_generation()
+
+    def infill(self) -> Population:
+        """pymoo's `ask`: the candidates that the search wants scored next. It has none left once it has ended."""
+        if self.problem is None:
+            raise InputError("ask: call setup(problem) first.")
+        while self.__generation is None and self.has_next():
+            self.__begin_a_generation()
+            self.__generation = Generation(self.problem, self.__run_a_generation)
+            self.__go_on(self.__generation.start)
+        if self.__generation is None:
+            return Population.empty()
+        return self.__generation.candidates()
+
+    def advance(self, infills: Population | None = None, **kwargs: Any) -> Any:
+        """pymoo's `tell`: the same candidates, with their scores."""
+        generation = self.__generation
+        if generation is not None:
+            told = generation.read(infills)
+            self.__go_on(lambda: generation.resume(told))
+        elif infills is not None and len(infills):
+            raise InputError("tell: these candidates were not asked for. Call ask, score its population, then tell.")
+        return self.opt if self.has_next() else self.result()
+
+    def result(self) -> Any:
+        result = super().result()
+        result.problem = self.problem.as_given()
+        return result
+
+    def __go_on(self, until_it_waits: Callable[[], bool]) -> None:
+        """Let the generation run until it has more candidates, or has ended."""
+        has_ended = True
+        try:
+            has_ended = until_it_waits()
+        finally:
+            if has_ended:
+                self.__generation = None
+        if has_ended:
+            self.__end_a_generation()
+        else:
+            self.__note_the_ledger()
+
+    def __begin_a_generation(self) -> None:
         if not self.is_initialized:
             self.start_time = time.time()
             self.n_iter = 1
             self.is_initialized = True
         self.__follow_termination()
+
+    def __run_a_generation(self) -> None:
         try:
             self.ledger.run(self.__take_a_generation)
         finally:
             refuse_clashes(self)
-        self.evaluator.n_eval = self.ledger.spent
-        self.__best_x = self.ledger.best_x
+
+    def __end_a_generation(self) -> None:
+        self.__note_the_ledger()
         if self.ledger.remaining <= 0 and not self.__sets_the_budget:
             self.termination.terminate()
         self._post_advance()
         if not self.has_next():
             self.finalize()
 
-    def infill(self) -> None:
-        raise NotImplementedError("relbench's searches score their own candidates: call next(), not ask() and tell()")
-
-    def result(self) -> Any:
-        result = super().result()
-        result.problem = self.problem.original.metered(None)
-        return result
+    def __note_the_ledger(self) -> None:
+        self.evaluator.n_eval = self.ledger.spent
+        self.__best_x, self.__best_design = self.ledger.best_x, self.ledger.best_design
 
     def __take_a_generation(self) -> None:
         """A start that the budget cut short is made again when a checkpoint gets more."""
@@ -156,15 +212,21 @@ class Search(Algorithm):
         return self.problem.metered(None).score(x[None])
 
     def __population(self) -> Population | None:
-        return _population(self._designs_to_show()) if self.is_initialized else None
+        return self.__as_population(self._designs_to_show()) if self.is_initialized else None
 
     def __optimum(self) -> Population | None:
         if not self.is_initialized:
             return None
+        if self.__best_design is not None:
+            return self.__as_population(self.__best_design)
         if self.__best_x is not None:
-            return _population(self._scored_for_display(self.__best_x))
+            return self.__as_population(self._scored_for_display(self.__best_x))
         current = self._designs_to_show()
-        return _population(current[[current.violation.argmin()]])
+        return self.__as_population(current[[current.violation.argmin()]])
+
+    def __as_population(self, designs: Designs) -> Population:
+        X, no_equalities = self.problem.in_pymoo_form(designs.X), np.empty((len(designs), 0))
+        return Population.new(X=X, F=designs.F[:, None], G=designs.G, H=no_equalities)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """A checkpoint has a ledger of its own. A copy that a run makes of itself stays within the run's budget."""
@@ -187,10 +249,6 @@ class Search(Algorithm):
                 definition = next(vars(base)[name] for base in cls.__mro__ if name in vars(base))
                 if not isinstance(definition, SharedName):
                     setattr(cls, name, shared.defined_as(definition))
-
-
-def _population(designs: Designs) -> Population:
-    return Population.new(X=designs.X, F=designs.F[:, None], G=designs.G, H=np.empty((len(designs), 0)))
 
 
 def _evaluation_limit(termination: Any) -> float:

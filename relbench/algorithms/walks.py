@@ -12,7 +12,15 @@ from relbench.algorithms.operators.neighbourhood import (
     OffsetNeighbourhood,
     StepNeighbourhood,
 )
-from relbench.algorithms.operators.penalty import DynamicPenalty, Penalty, PricedPenalty, Prices, fitness_of, standing
+from relbench.algorithms.operators.penalty import (
+    DynamicPenalty,
+    Penalty,
+    PricedPenalty,
+    Prices,
+    fitness_of,
+    priced,
+    standing,
+)
 from relbench.algorithms.operators.sampling import RandomSampling, Sampling
 from relbench.algorithms.parameters import Count, Operator, checked
 from relbench.algorithms.search import Search
@@ -20,12 +28,15 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled, inner
 from relbench.problems.kernels import Space, mend_design, nearest_allowed, score_design
 
+_LARGEST_SCALE = 1e200
+"""A user's problem may give an infinite value."""
+
 
 class _Walk(Search):
     """Try `chain` neighbours in each generation, and move to each that is not worse by more than its allowance.
 
-    With the shipped kinds of neighbourhood and penalty the chain runs in compiled code. With any other it runs in
-    Python, one candidate at a time, by the same rule.
+    With the shipped kinds of neighbourhood, penalty and problem the chain runs in compiled code. With any other it
+    runs in Python, one candidate at a time, by the same rule.
     """
 
     def __init__(self, chain: int, sampling: Sampling, neighbourhood: Neighbourhood, penalty: Penalty) -> None:
@@ -40,24 +51,39 @@ class _Walk(Search):
 
     def step(self) -> None:
         allowances = self._allowances(int(min(self.chain, self.ledger.remaining)))
-        neighbourhood, penalty = self.neighbourhood, self.penalty
-        if _keeps_call(neighbourhood, OffsetNeighbourhood) and _keeps_call(penalty, PricedPenalty):
-            self._walk_compiled(neighbourhood, penalty, allowances)
+        neighbourhood: Any = self.neighbourhood
+        penalty: Any = self.penalty
+        if not (_keeps_call(neighbourhood, OffsetNeighbourhood) and _keeps_call(penalty, PricedPenalty)):
+            self._walk_by_calls(allowances)
             return
+        variables, offsets = neighbourhood.checked_offsets(self.problem, len(allowances), self.random_state)
+        prices = Prices(*map(float, penalty.prices(standing(self.ledger, self.n_iter))))
+        if math.isnan(sum(prices)):
+            raise ValueError("the penalty returned NaN")
+        walk_the_chain = self._walk_compiled if self.problem.is_compiled else self._walk_by_offsets
+        walk_the_chain(variables, offsets, allowances, prices)
+
+    def _walk_by_calls(self, allowances: Floats) -> None:
         for allowance in allowances:
-            pair = self.designs + self.problem.score(
-                neighbourhood(self.designs.X.copy(), self.problem, self.random_state)
-            )
-            before, after = fitness_of(penalty, pair, self.ledger, self.n_iter)
+            neighbour = self.neighbourhood(self.designs.X.copy(), self.problem, self.random_state)
+            pair = self.designs + self.problem.score(neighbour)
+            before, after = fitness_of(self.penalty, pair, self.ledger, self.n_iter)
             if after - before <= allowance:
                 self.designs = pair[1:]
 
-    def _walk_compiled(self, neighbourhood: Any, penalty: Any, allowances: Floats) -> None:
+    def _walk_by_offsets(self, variables: Ints, offsets: Floats, allowances: Floats, prices: Prices) -> None:
+        """The compiled chain's own moves, for a problem that only Python can score."""
+        (fitness,) = priced(self.designs, prices).tolist()
+        for moved, offset, allowance in zip(variables, offsets, allowances.tolist(), strict=True):
+            neighbour = self.designs.X.copy()
+            np.add.at(neighbour[0], moved, offset)
+            scored = self.problem.score(neighbour)
+            (new_fitness,) = priced(scored, prices).tolist()
+            if new_fitness == fitness or new_fitness - fitness <= allowance:
+                self.designs, fitness = scored, new_fitness
+
+    def _walk_compiled(self, variables: Ints, offsets: Floats, allowances: Floats, prices: Prices) -> None:
         problem, here, ledger = self.problem, self.designs, self.ledger
-        variables, offsets = neighbourhood.checked_offsets(problem, len(allowances), self.random_state)
-        prices = Prices(*map(float, penalty.prices(standing(ledger, self.n_iter))))
-        if math.isnan(sum(prices)):
-            raise ValueError("the penalty returned NaN")
         positions, values, best_x, lowest = walk(
             problem.original.packed,
             problem.original.space,
@@ -96,10 +122,16 @@ class SimulatedAnnealing(_Walk):
         self.cooling = cooling
 
     def _allowances(self, count: int) -> Floats:
-        if not (heat := self.cooling(self.progress)) >= 0:
+        heat = self.cooling(self.progress)
+        if not heat >= 0:
             raise ValueError(f"the cooling schedule returned {heat}")
         value = self.designs.F[0] if self.ledger.best_x is None else self.ledger.best_value
-        return heat * abs(value) / len(self.problem.subsystems) * self.random_state.standard_exponential(count)
+        return (
+            heat
+            * min(abs(value), _LARGEST_SCALE)
+            / len(self.problem.subsystems)
+            * self.random_state.standard_exponential(count)
+        )
 
 
 class RandomSearch(_Walk):

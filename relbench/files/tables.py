@@ -7,13 +7,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from relbench.errors import InputError, nearest, shorten
 from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
 from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header
 from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
 from relbench.files.sheets import MOST_COLUMNS, Sheet, open_sheets
+from relbench.validation import describe
 
 MOST_ROWS = 200_000
 _MOST_ROWS_WITH_BLANKS = 6 * MOST_ROWS
@@ -31,6 +32,13 @@ class TableOptions(BaseModel):
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
+
+    @classmethod
+    def of(cls, keys: Any) -> "TableOptions":
+        try:
+            return cls.model_validate(keys or {})
+        except ValidationError as error:
+            raise InputError(f"table: {describe(error, cls)}") from None
 
 
 def misspelling(names: Iterable[str], absent: set[str], likeness: float = 0.8) -> str | None:

@@ -16,11 +16,15 @@ from relbench.arrays import Floats
 from relbench.errors import InputError, RowError
 from relbench.problems.designs import Designs, Ledger
 from relbench.problems.kernels import Space, repair_population, score_population
+from relbench.problems.looks import count_looks_of
 from relbench.problems.measures import DISCRETE_TOLERANCE, REAL_TOLERANCE, Measure
 from relbench.problems.schema import MOST_UNITS, ProblemSpec
 
 LIMIT_TOLERANCE = 1e-9
 UNLIMITED = 1e300
+FITNESS_PRICE = 1e12
+"""Of a violation of 1. So high that a design within the limits beats any that passes them by more than rounding."""
+_WORST_FITNESS = 1e100
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,8 +76,18 @@ class ReliabilityProblem(Problem):
     """The first constraints are limits on these."""
     caption_key = ""
     """A sentence on how to read `caption`, if it needs one."""
+    diagram_key = "Each box is one unit."
+    has_positive_values = True
+    ranks_subsystems = True
+    """Whether `Designs.weakness` tells the subsystems apart."""
+    outside_scorer: Callable[[Floats], Designs | None] | None = None
+    """Under ask and tell, what hands a run's candidates to the caller for scoring."""
     _original: Any = None
     _not_yet_copied: Mapping[str, Any] = MappingProxyType({})
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        count_looks_of(cls)
 
     def __init__(self, spec: ProblemSpec) -> None:
         self.spec = spec
@@ -107,24 +121,60 @@ class ReliabilityProblem(Problem):
             raise ValueError(f"expected one row of {original.n_var} variables for each design, not shape {X.shape}")
         if np.isnan(X).any():
             raise ValueError("a design holds NaN")
-        repair_population(original.packed, original.space, X)
+        original._repair_in_place(X)
         return X
 
     def score(self, X: Floats) -> Designs:
         """Repair and score the rows of `X`. During a run, each row is one evaluation of the budget."""
         X = self.repair(X)
-        allowed = np.inf if self.ledger is None else self.ledger.remaining
-        overdrawn = len(X) > allowed
-        if overdrawn:
-            X = X[: int(allowed)]
-        packed, space = self.original.packed, self.original.space
-        values, use, weakness = score_population(packed, space, X)
-        designs = Designs(X, values, (use - space.allowed) / space.scale, weakness)
-        if self.ledger is not None:
-            self.ledger.record(designs)
-            if overdrawn:
-                self.ledger.refuse()
+        if self.ledger is None:
+            return self.original._scored(X)
+        is_overdrawn = len(X) > self.ledger.remaining
+        if is_overdrawn:
+            X = X[: int(self.ledger.remaining)]
+        if self.outside_scorer is None or len(X) == 0:
+            designs = self.original._scored(X)
+        elif (told := self.outside_scorer(X)) is not None:
+            designs = told
+        else:
+            return self.original._scored(X)  # The caller is scoring what the search asked for, which `tell` counts.
+        self.ledger.record(designs)
+        if is_overdrawn:
+            self.ledger.refuse()
         return designs
+
+    def fitness(self, x: Any) -> Any:
+        """One number to minimise: the value, plus a high price for passing the limits. Rows of designs get one each.
+
+        The price never changes, because the libraries that want one number remember it.
+        """
+        X = np.asarray(x, dtype=float)
+        designs = self.score(np.atleast_2d(X))
+        fitness = np.minimum(designs.F + FITNESS_PRICE * designs.violation, _WORST_FITNESS)
+        return fitness if X.ndim == 2 else float(fitness[0])
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether a search may score designs in its own compiled code, or from the option tables."""
+        return self.outside_scorer is None
+
+    def _repair_in_place(self, X: Floats) -> None:
+        repair_population(self.packed, self.space, X)
+
+    def _scored(self, X: Floats) -> Designs:
+        values, use, weakness = score_population(self.packed, self.space, X)
+        return Designs(X, values, (use - self.space.allowed) / self.space.scale, weakness)
+
+    def in_pymoo_form(self, X: Floats) -> Any:
+        """The designs as the problem that the user gave takes them."""
+        return X
+
+    def from_pymoo_scores(self, X: Floats, F: Floats, G: Floats, H: Floats) -> Designs:
+        """The designs with the scores that the problem that the user gave has for them."""
+        return Designs(X, F, G, self.original._scored(X).weakness)
+
+    def as_given(self) -> Problem:
+        return self.original.metered(None)
 
     def _evaluate(self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         designs = self.score(X)
@@ -223,6 +273,9 @@ class ReliabilityProblem(Problem):
         """
         raise NotImplementedError
 
+    def units_drawn(self, bill_row: dict[str, Any]) -> int:
+        return bill_row["units"]
+
     def unit_label(self, bill_row: dict[str, Any]) -> str:
         """What the block diagram writes on each unit of that row."""
         return ""
@@ -233,8 +286,7 @@ class ReliabilityProblem(Problem):
 
     def caption(self, x: Floats) -> str:
         """The design in one short line."""
-        rounded = json.loads(json.dumps(self.design(x)), parse_float=lambda text: float(f"{float(text):.6g}"))
-        return json.dumps(rounded, ensure_ascii=False)
+        return short_json(self.design(x))
 
     def _counts_and_reals(self, design: Any, key: str, lower: float, upper: float) -> Floats:
         """`encode` for a design of the form `{"units": [...], key: [...]}`."""
@@ -253,6 +305,14 @@ class ReliabilityProblem(Problem):
                 f"a design needs {what} for each of {len(self.subsystems)} subsystems, from {lower:g} to {upper:g}"
             )
         return numbers
+
+
+count_looks_of(ReliabilityProblem)
+
+
+def short_json(design: Any) -> str:
+    rounded = json.loads(json.dumps(design), parse_float=lambda text: float(f"{float(text):.6g}"))
+    return json.dumps(rounded, ensure_ascii=False)
 
 
 def _copied(value: Any) -> Any:

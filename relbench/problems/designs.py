@@ -34,8 +34,7 @@ class Designs:
         return Designs(self.X[rows], self.F[rows], self.G[rows], self.weakness[rows])
 
     def __add__(self, other: "Designs") -> "Designs":
-        fields = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in self.__slots__)
-        return Designs(*fields)
+        return Designs(*(np.concatenate([getattr(self, name), getattr(other, name)]) for name in self.__slots__))
 
     @property
     def violation(self) -> Floats:
@@ -51,6 +50,11 @@ class Ledger:
         self.spent = 0
         self.best_x: Floats | None = None
         self.best_value = np.inf
+        self.best_design: Designs | None = None
+        """With all its scores, unless compiled code found it."""
+        self.looks = 0
+        """At designs or options by other means than `score`. They cost no evaluations."""
+        self.is_looking = False
         self.lowest_value = np.inf
         """Of all designs scored, feasible or not."""
         self._counts: list[Ints] = [np.empty(0, dtype=np.int64)]
@@ -106,6 +110,7 @@ class Ledger:
             before = np.minimum.accumulate(np.concatenate([[self.best_value], values[:-1]]))
             rows = np.flatnonzero(values < before)
             self.improve(rows, values[rows], designs.X[best])
+            self.best_design = designs[[best]]
         self.spend(len(designs), designs.F.min())
 
     def improve(self, positions: Ints, values: Floats, x: Floats) -> None:
@@ -113,6 +118,7 @@ class Ledger:
         self._counts.append(self.spent + 1 + positions)
         self._values.append(values.copy())
         self.best_x, self.best_value = x.copy(), float(values[-1])
+        self.best_design = None
 
     def spend(self, evaluations: int, lowest_value: float = np.inf) -> None:
         self.spent += evaluations

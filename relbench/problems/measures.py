@@ -18,6 +18,8 @@ class Measure:
     hit_tolerance: float
     negated: bool = False
     """For an objective from elsewhere that is maximised, but is no reliability."""
+    zero_within: float = 0.0
+    """A reference no larger than this counts as zero."""
 
     @property
     def maximised(self) -> bool:
@@ -36,4 +38,7 @@ class Measure:
         """The relative excess of `1 - R`, or of the objective. Over a reference of zero, the plain excess."""
         if self.is_reliability:
             value, reference = -np.expm1(-value), -np.expm1(-reference)
-        return (value - reference) / np.where(reference == 0, 1.0, np.abs(reference))
+        return (value - reference) / np.where(self.is_zero(reference), 1.0, np.abs(reference))
+
+    def is_zero(self, reference: Any) -> Any:
+        return np.abs(reference) <= self.zero_within

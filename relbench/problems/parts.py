@@ -14,6 +14,7 @@ _TIME_COLUMNS = ("failure_rate", "repair_rate", "mtbf", "scale", "life_ceiling")
 _HOURS = re.compile(r"(1 ?/|/|per |failures ?(/|per) ?)? ?(h|hrs?|hours?)(\^?-1|⁻¹)?")
 _SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
 _CURRENCY = re.compile("[$£¥\u20a0-\u20bf\ufdfc]")
+_NUMERAL = re.compile(r"\W*\d[\d\W]*([eE][-+]?\d+)?\W*")
 _SUMMED_COLUMNS = ("cost", "price", "weight", "volume")
 _LIKENESS_OF_A_MISSPELT_KEY = 0.7
 _SEPARATOR_OR_FINAL_STOP = re.compile(r"(?<=[^\W\d])[-_ ]+|\.$")
@@ -38,12 +39,58 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
     numeric = {name: column for name, column in columns.items() if name not in schema.text_columns}
     table.learn_decimal_mark(numeric.values())
     notes = table.notes + table.unused(columns, schema.model_fields) + _check_units(table, numeric)
+    return _read_rows(table, columns, numeric, required, resources, notes)
+
+
+def with_every_column(table: Table) -> Parts:
+    """For a user's own formula: each column under its header, as numbers if it looks like them and else as text."""
+    columns = {header: index for index, header in enumerate(table.headers) if header and table.column(header) == index}
+    for name in ("subsystem", "component"):
+        index = table.required_column(name) if name == "subsystem" else table.column(name)
+        if index is not None:
+            columns = {name if own == index else header: own for header, own in columns.items()}
+    numeric = {
+        name: index
+        for name, index in columns.items()
+        if name not in ("subsystem", "component") and _holds_numbers(table, index)
+    }
+    table.learn_decimal_mark(numeric.values())
+    parts = _read_rows(table, columns, numeric, ["subsystem"], (), list(table.notes))
+    for row in parts.rows:
+        row |= {name: int(row[name]) for name in numeric if _is_a_count(row.get(name))}
+    return parts
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    """Most of its cells do. A stray word among them is then a mistake, and not a reason to pass them all as text."""
+    stated = [
+        row[column] for row in table.rows if row[column] is not None and str(row[column]).casefold() not in NO_VALUE
+    ]
+    words = [
+        cell for cell in stated if isinstance(cell, bool) or (isinstance(cell, str) and not _NUMERAL.fullmatch(cell))
+    ]
+    return 2 * len(words) < len(stated)
+
+
+def _is_a_count(number: Any) -> bool:
+    """So that a formula may write `range(part["k"])`."""
+    return isinstance(number, float) and number.is_integer() and abs(number) < 2**53
+
+
+def _read_rows(
+    table: Table,
+    columns: dict[str, int],
+    numeric: dict[str, int],
+    required: Sequence[str],
+    resources: Sequence[str],
+    notes: list[str],
+) -> Parts:
     end = len(table.rows)
     while end > 1 and _is_footer(table.own_values(end - 1)):
         end -= 1
         notes.append(f"Row {table.row_numbers[end]} was taken for a total or a footnote, and left out.")
     for name, column in numeric.items():
-        if name in resources or name in _SUMMED_COLUMNS:
+        if name in resources or column_key(name) in _SUMMED_COLUMNS:
             table.refuse_merged_rows(column, end)
     merged = [table.headers[column] for column in numeric.values() if column in table.merged_down]
     if merged:
@@ -60,7 +107,7 @@ def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Par
         if rows and is_as_above:
             row["subsystem"] = rows[-1].get("subsystem", "")
         rows.append(row)
-    return _with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
+    return with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
 
 
 def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], where: str) -> Parts:
@@ -79,7 +126,7 @@ def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], wher
             ignored |= dict.fromkeys(str(key) for key in keys if key not in renamings[keys])
         tidy.append({name: row[key] for key, name in renamings[keys].items() if row[key] is not None})
     notes = [f"Columns not used: {', '.join(ignored)}."] if ignored else []
-    return _with_one_spelling(Parts(tidy, places, notes))
+    return with_one_spelling(Parts(tidy, places, notes))
 
 
 def _renaming(keys: tuple[Any, ...], known: dict[str, str], place: str) -> dict[str, str]:
@@ -140,7 +187,7 @@ def _numbers(table: Table, row: int, column: int) -> float | list[float]:
     return float(table.number(row, column))
 
 
-def _with_one_spelling(parts: Parts) -> Parts:
+def with_one_spelling(parts: Parts) -> Parts:
     """`Pump` and `pump` may be one subsystem or two, and the answer would differ."""
     spellings: dict[str, Any] = {}
     for row, place in zip(parts.rows, parts.places, strict=False):

@@ -1,5 +1,6 @@
 """The kinds of value that problem files hold, and what the schemas of all models share."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
@@ -12,7 +13,7 @@ from relbench.validation import Schema
 MOST_PARTS = 200_000
 MOST_RESOURCES = 50
 MOST_UNITS = 1000
-_LARGEST_NUMBER = 1e100
+LARGEST_NUMBER = 1e100
 
 
 def _number(value: Any) -> Any:
@@ -22,12 +23,12 @@ def _number(value: Any) -> Any:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise ValueError(f"expected a number, not {shorten(value)}")
-    if not abs(value) <= _LARGEST_NUMBER:
-        raise ValueError(f"expected a number no larger than {_LARGEST_NUMBER:g}, not {shorten(value)}")
+    if not abs(value) <= LARGEST_NUMBER:
+        raise ValueError(f"expected a number no larger than {LARGEST_NUMBER:g}, not {shorten(value)}")
     return float(value) if isinstance(value, float) else value
 
 
-def _name(value: Any) -> str:
+def as_name(value: Any) -> str:
     if isinstance(value, Written):
         return value.text
     if hasattr(value, "item"):
@@ -66,7 +67,7 @@ def _fuzzy(value: Any) -> float | tuple[float, ...]:
     return points[0] if len(points) == 1 else points
 
 
-Name = Annotated[str, PlainValidator(_name)]
+Name = Annotated[str, PlainValidator(as_name)]
 Word = BeforeValidator(_word)
 Listed = BeforeValidator(_listed)
 Number = Annotated[float, BeforeValidator(_number)]
@@ -77,6 +78,16 @@ UnitCount = Annotated[int, Field(ge=1, le=MOST_UNITS), BeforeValidator(_number)]
 CountOrZero = Annotated[int, Field(ge=0, le=MOST_UNITS), BeforeValidator(_number)]
 FuzzyAmount = Annotated[Any, PlainValidator(_fuzzy)]
 PartsList = Field(min_length=1, max_length=MOST_PARTS)
+
+
+def check_the_question(limits: Mapping[str, Any], minimize: str | None, min_reliability: float | None) -> None:
+    """The most reliable design within limits, or the least of one resource for a reliability."""
+    if (minimize is None) != (min_reliability is None):
+        raise ValueError("minimize and min_reliability go together, as in minimize=cost min_reliability=0.99")
+    if min_reliability and min_reliability < 1e-8:
+        raise ValueError("min_reliability: must be 0, or at least 1e-8")
+    if not limits and minimize is None:
+        raise ValueError("limits: at least one is required, as in limits.cost=100")
 
 
 class Row(Schema):

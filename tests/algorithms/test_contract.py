@@ -14,7 +14,7 @@ import relbench
 from relbench.files import shipped
 from relbench.problems import base
 from relbench.study.jobs import run_search, unpack_trace
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 from tests.support import PLUGIN
 
 ALGORITHMS = list(shipped.names("algorithm", [PLUGIN]))

@@ -10,7 +10,7 @@ from relbench.algorithms import Designs, GeneticAlgorithm, RandomSearch, Simulat
 from relbench.algorithms.operators.penalty import Standing
 from relbench.files import shipped
 from relbench.files.documents import read_document
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 
 SHARIFI = relbench.load_problem("sharifi")
 SLOTS = [

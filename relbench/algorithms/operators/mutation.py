@@ -48,6 +48,7 @@ class MaxMinMutation:
     """Only the most and the least reliable subsystem mutate: each of their genes is drawn afresh half the time."""
 
     def __call__(self, parents: Designs, rate: float, problem: ReliabilityProblem, rng: Generator) -> Floats:
-        weakest, strongest = (parents.weakness.argmax(axis=1)[:, None], parents.weakness.argmin(axis=1)[:, None])
+        weakness = parents.weakness if problem.ranks_subsystems else rng.random(parents.weakness.shape)
+        weakest, strongest = weakness.argmax(axis=1)[:, None], weakness.argmin(axis=1)[:, None]
         extreme = (problem.subsystem_of == weakest) | (problem.subsystem_of == strongest)
         return _redraw(parents.X, extreme & rng.integers(2, size=extreme.shape, dtype=bool), problem, rng)

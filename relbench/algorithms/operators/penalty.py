@@ -43,6 +43,12 @@ def fitness_of(penalty: Penalty, designs: Designs, ledger: Ledger, generation: i
     return np.minimum(fitness, 1e300)
 
 
+def priced(designs: Designs, prices: Prices) -> Floats:
+    weight, exponent, entry = prices
+    total = np.maximum(designs.G, 0.0) ** exponent @ np.ones(designs.G.shape[1])
+    return np.where(total > 0, designs.F + entry + weight * total, designs.F)
+
+
 class PricedPenalty:
     """A penalty that can be stated as `Prices`, which compiled code can apply."""
 
@@ -50,9 +56,7 @@ class PricedPenalty:
         raise NotImplementedError
 
     def __call__(self, designs: Designs, standing: Standing) -> Floats:
-        weight, exponent, entry = self.prices(standing)
-        total = np.maximum(designs.G, 0.0) ** exponent @ np.ones(designs.G.shape[1])
-        return np.where(total > 0, designs.F + entry + weight * total, designs.F)
+        return priced(designs, self.prices(standing))
 
 
 @operator

@@ -1,6 +1,7 @@
 """Best-first search over the whole-number variables, with the real ones solved afresh for each pattern."""
 
 import bisect
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +12,18 @@ from relbench.problems.base import ReliabilityProblem
 
 _DRAWS = 40
 _MOST_KEPT = 200
+_LEAST_GAIN = 1e-9
+_ONLY_DOWN, _ONLY_UP, _KINDS_OF_MOVE = 0, 1, 5
+
+
+class _Solved(NamedTuple):
+    violation: float
+    value: float
+    x: Floats
+
+
+def _is_tie(value: float, other: float) -> bool:
+    return abs(value - other) <= ROUGH * abs(other)
 
 
 class PatternSearch:
@@ -18,8 +31,8 @@ class PatternSearch:
         self._problem, self._rng = problem, rng
         self._whole = np.flatnonzero(problem.integer & (problem.xl < problem.xu))
         self._tried: set[bytes] = set()
-        self._open: list[tuple[float, float, Floats]] = []
-        self._best = np.inf
+        self._open: list[_Solved] = []
+        self._to_beat = np.inf
 
     def try_design(self, x: Floats) -> bool:
         """Solve the real variables from `x`. True if the result is the best so far.
@@ -29,20 +42,23 @@ class PatternSearch:
         x = self._problem.repair(x[None])[0]
         self._tried.add(self._pattern(x))
         found = solve_reals(self._problem, x, ROUGH)
-        violation = max(found.violation[0] - NEARLY_FEASIBLE, 0.0)
-        if improved := bool(violation == 0 and found.F[0] < self._best * (1 - 1e-9)):
-            self._best = found.F[0]
+        violation, value = max(found.violation[0] - NEARLY_FEASIBLE, 0.0), found.F[0]
+        is_best = bool(violation == 0 and value < self._to_beat)
+        if is_best:
+            self._to_beat = value - _LEAST_GAIN * abs(value)
             if not self._problem.integer.all():
                 found = solve_reals(self._problem, found.X[0])
-        self._open = [entry for entry in self._open if abs(entry[1] - found.F[0]) > ROUGH * found.F[0] or entry[0]]
-        bisect.insort(self._open, (violation, found.F[0], found.X[0]), key=lambda entry: entry[:2])
+                value = found.F[0]
+        if np.isfinite(value):
+            self._open = [entry for entry in self._open if entry.violation or not _is_tie(entry.value, value)]
+            bisect.insort(self._open, _Solved(violation, value, found.X[0]), key=lambda entry: entry[:2])
         del self._open[_MOST_KEPT:]
-        return improved
+        return is_best
 
     def try_neighbour(self) -> bool:
         """Try a new pattern next to the best one that still has untried neighbours."""
         while self._open and len(self._whole):
-            for x in self._neighbours(self._open[0][2]):
+            for x in self._neighbours(self._open[0].x):
                 if self._pattern(x) not in self._tried:
                     return self.try_design(x)
             del self._open[0]
@@ -52,9 +68,9 @@ class PatternSearch:
         """One variable up, one down, or both."""
         X, rows = np.tile(x, (_DRAWS, 1)), np.arange(_DRAWS)
         up, down = self._rng.choice(self._whole, size=(2, _DRAWS))
-        kind = self._rng.integers(5, size=_DRAWS)
-        X[rows, up] += kind != 0
-        X[rows, down] -= kind != 1
+        kind = self._rng.integers(_KINDS_OF_MOVE, size=_DRAWS)
+        X[rows, up] += kind != _ONLY_DOWN
+        X[rows, down] -= kind != _ONLY_UP
         return self._problem.repair(X)
 
     def _pattern(self, x: Floats) -> bytes:

@@ -56,7 +56,7 @@ class ExchangeAnnealing(Search):
         problem, rng = self.problem, self.random_state
         reals = problem.n_var - problem.integer.sum()
         self._explorer: Explorer
-        if isinstance(problem, SystemProblem):
+        if isinstance(problem, SystemProblem) and problem.is_compiled:
             self._explorer = TableExplorer(problem, self.levels, self.memory, self.moves, self.temperatures, rng)
             refines = 0 < reals <= _MOST_REALS_SOLVED or not self._explorer.complete
         else:

@@ -26,7 +26,7 @@ def block_diagram(problem: ReliabilityProblem, x: Floats) -> tuple[Figure, str]:
     structure = getattr(problem.spec, "structure", None)
     figure = Figure(layout="constrained")
     ax = figure.add_subplot()
-    caption = "Each box is one unit." + (
+    caption = problem.diagram_key + (
         " Dashed units wait in cold standby." if any(cold for _, units in blocks.values() for _, cold in units) else ""
     )
     if structure is None or len(blocks) > _MOST_BLOCKS:
@@ -54,7 +54,7 @@ def _units(problem: ReliabilityProblem, x: Floats) -> dict[str, tuple[str, Units
     for row in problem.bill(x):
         name, needed, label = row["subsystem"], row.get("needed", 1), problem.unit_label(row)
         _, units = blocks[name]
-        units += [(label, row.get("strategy") == "cold" and unit >= needed) for unit in range(row["units"])]
+        units += [(label, row.get("strategy") == "cold" and unit >= needed) for unit in range(problem.units_drawn(row))]
         title = f"{short(name, 17, 1)}\n{needed} of {len(units)}" if needed > 1 else short(name, 17, 2)
         blocks[name] = title, units
     return blocks

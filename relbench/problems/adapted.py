@@ -1,0 +1,150 @@
+"""Any pymoo `Problem`, with the face that relbench's searches expect.
+
+It is scored by its own `evaluate` and nothing else, so a subclass of one of relbench's problems runs as it was written.
+"""
+
+import json
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from relbench.arrays import Floats
+from relbench.errors import InputError, shorten
+from relbench.problems.base import Assessment, Constraint, ReliabilityProblem, Variable
+from relbench.problems.designs import Designs
+from relbench.problems.variables import Encoding
+
+EQUALITY_TOLERANCE = 1e-4
+"""An equality holds within this, as in pymoo."""
+_WORST_VIOLATION = 1e50
+_SCORING_METHODS = ("evaluate", "do", "_evaluate", "score", "repair")
+
+
+def searchable(problem: Any) -> ReliabilityProblem:
+    """One of relbench's own problems as it is; any other adapted."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a pymoo Problem, not {shorten(problem)}.")
+    return problem if is_relbenchs_own(problem) else AdaptedProblem(problem)
+
+
+def is_relbenchs_own(problem: Any) -> bool:
+    """Only then does its spec say all about it, so that its compiled code and its model's proofs apply."""
+    is_own_class = isinstance(problem, ReliabilityProblem) and type(problem).__module__.startswith("relbench.")
+    return is_own_class and not any(name in vars(problem) for name in _SCORING_METHODS)
+
+
+class AdaptedProblem(ReliabilityProblem):
+    """The value is the problem's `F`. Each equality `H = 0` becomes two inequalities, after the problem's own."""
+
+    resource_names = ()
+    has_positive_values = False
+
+    def __init__(self, given: Problem) -> None:
+        super().__init__(SimpleNamespace(model="pymoo"))  # type: ignore[arg-type]
+        self._given = given
+        try:
+            self._encoding = _encoding_of(given)
+        except InputError as error:
+            raise InputError(f"{type(given).__name__}: {error}") from None
+        encoding = self._encoding
+        # A subclass of one of ours keeps its subsystems and its designs, unless it has added variables.
+        is_derived = isinstance(given, ReliabilityProblem) and "packed" in vars(given)
+        self.ranks_subsystems = is_derived and len(given.subsystem_of) == given.n_var
+        self.subsystems = given.subsystems if self.ranks_subsystems else encoding.names
+        owners = given.subsystem_of if self.ranks_subsystems else range(len(encoding.names))
+        variables = [
+            Variable(*each) for each in zip(owners, encoding.lower, encoding.upper, encoding.integer, strict=True)
+        ]
+        constraints = [Constraint(f"G{number}", 0.0) for number in range(1, given.n_ieq_constr + 1)]
+        for side in ("H", "-H"):
+            constraints += [Constraint(f"{side}{number}", 0.0) for number in range(1, given.n_eq_constr + 1)]
+        self._define(None, variables, constraints, "objective", work=0)
+        if encoding.named:
+            self.vars = encoding.named  # pymoo's algorithms for mixed variables read them.
+
+    @property
+    def is_compiled(self) -> bool:
+        return False
+
+    def as_given(self) -> Problem:
+        return self.original._given
+
+    def stated_optimum(self) -> float | None:
+        """What the problem's `pareto_front` says, if anything. It is for judging runs, never for making them."""
+        front = self.as_given().pareto_front()
+        if front is None or np.size(front) == 0:
+            return None
+        value = float(np.min(front))
+        return value if np.isfinite(value) else None
+
+    def _repair_in_place(self, X: Floats) -> None:
+        if self.ranks_subsystems:
+            X[:] = self._given.repair(X)
+        np.clip(np.where(self.integer, np.rint(X), X), self.xl, self.xu, out=X)
+
+    def _scored(self, X: Floats) -> Designs:
+        if len(X) == 0:
+            return Designs(X, np.empty(0), np.empty((0, self.n_ieq_constr)), np.empty((0, len(self.subsystems))))
+        scores = self._given.evaluate(self.in_pymoo_form(X), return_as_dictionary=True)
+        nothing = np.empty((len(X), 0))
+        return self.from_pymoo_scores(X, scores["F"].ravel(), scores.get("G", nothing), scores.get("H", nothing))
+
+    def in_pymoo_form(self, X: Floats) -> Any:
+        return self.original._encoding.decode(X)
+
+    def from_pymoo_scores(self, X: Floats, F: Floats, G: Floats, H: Floats) -> Designs:
+        """Where the problem gives NaN, the design is as bad as can be."""
+        if np.isneginf(F).any():
+            raise ValueError("the problem gave a design the value -inf")
+        excess = np.column_stack([G, H - EQUALITY_TOLERANCE, -H - EQUALITY_TOLERANCE])
+        excess = np.maximum(np.fmin(excess, _WORST_VIOLATION), -_WORST_VIOLATION)
+        weakness = np.zeros((len(X), len(self.subsystems)))
+        if self.ranks_subsystems:
+            weakness = ReliabilityProblem._scored(self.as_given(), X).weakness
+        return Designs(X, np.where(np.isnan(F), np.inf, F), excess, weakness)
+
+    def _evaluate(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        super()._evaluate(self.original._encoding.encode(X), out)
+
+    def use(self, x: Floats) -> Floats:
+        return self.original._scored(self.repair(x[None])).G[0]
+
+    def assess(self, design: Any) -> Assessment:
+        scored = self.original._scored(self.repair(self.encode(design)[None]))
+        return Assessment(float(scored.F[0]), scored.G[0], self._passed_limits(scored.G[0]))
+
+    def design(self, x: Floats) -> Any:
+        """A list of the variables' values, or a mapping if they have names."""
+        X, encoding = self.repair(x[None]), self.original._encoding
+        if self.ranks_subsystems:
+            return self.as_given().design(X[0])
+        if encoding.named is None:
+            return encoding.decode(X)[0].tolist()
+        values = {str(name): value for name, value in encoding.decode(X)[0].items()}
+        return json.loads(json.dumps(values, default=_as_json))
+
+    def encode(self, design: Any) -> Floats:
+        if self.ranks_subsystems:
+            return self.as_given().encode(design)
+        return self.original._encoding.encode([design])[0]
+
+    def bill(self, x: Floats) -> list[dict[str, Any]]:
+        design = self.design(x)
+        if self.ranks_subsystems:
+            return self.as_given().bill(x)
+        values = design.values() if isinstance(design, dict) else design
+        return [{"variable": name, "value": value} for name, value in zip(self.subsystems, values, strict=True)]
+
+
+def _encoding_of(problem: Problem) -> Encoding:
+    if not hasattr(problem, "n_obj"):
+        raise InputError("its __init__ must call super().__init__(n_var=..., xl=..., xu=...).")
+    if problem.n_obj != 1:
+        raise InputError(f"it has {problem.n_obj} objectives, and these searches take one.")
+    return Encoding.of(problem)
+
+
+def _as_json(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", str(value))
