@@ -8,7 +8,8 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +18,10 @@ import numpy as np
 import relbench
 from experiments.common import met, network_cases, print_table, timed_command
 from experiments.peers import Repyability
+from relbench.files.shipped import CONF
+from relbench.study.cases import Budget
 from relbench.study.jobs import run_search
-from relbench.study.plan import Budget
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 
 Rows = Iterator[list[str]]
 FYFFE_WEIGHTS = {"limits.weight": list(range(159, 192))}
@@ -116,6 +118,26 @@ def speed(options: argparse.Namespace) -> Rows:
         ]
 
 
+def block(options: argparse.Namespace) -> Rows:
+    """The two problems take turns, on the same random designs."""
+
+    def parallel(part: Mapping[str, float], units: int) -> dict[str, float]:
+        amounts = {name: part[name] * units for name in ("cost", "weight")}
+        return {"unreliability": (1 - part["reliability"]) ** units, **amounts}
+
+    built_in = relbench.load_problem("fyffe", mixing=False)
+    choices = {"units": range(1, built_in.spec.max_units + 1)}
+    own = relbench.block_problem(parallel, CONF / "problem" / "fyffe.csv", choices, built_in.spec.limits)
+    X = built_in.repair(np.random.default_rng(0).uniform(built_in.xl, built_in.xu, (500, built_in.n_var)))
+    if not np.allclose(own.score(X).F, built_in.score(X).F):
+        raise SystemExit("the block problem and the built-in one disagree")
+    turns = [[median_seconds(partial(each.score, X), 5) for each in (own, built_in)] for _ in range(101)]
+    ours, theirs = len(X) / np.median(turns, axis=0)
+    measured = f"{ours / theirs:.2f}× ({ours:,.0f} against {theirs:,.0f})"
+    name = "Candidates a second, fyffe without mixing as a block problem against the built-in one"
+    yield [name, measured, "0.5×", met(ours >= 0.5 * theirs)]
+
+
 def exact(options: argparse.Namespace) -> Rows:
     """relbench is timed from the file, and RePyability from its finished diagram."""
     relbench.solve("fyffe")
@@ -173,7 +195,8 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 MEASURES = {
-    m.__name__: m for m in (fyffe, sharifi, networks, mixed_integer, large, speed, exact, growth, workers, memory)
+    m.__name__: m
+    for m in (fyffe, sharifi, networks, mixed_integer, large, speed, block, exact, growth, workers, memory)
 }
 
 

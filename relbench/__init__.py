@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from relbench.api.tuning import tune
     from relbench.comparison.report import Report
     from relbench.design.answer import Answer
+    from relbench.models.block import block_problem
     from relbench.models.loading import load_problem
     from relbench.models.tradeoff import TradeOffProblem
     from relbench.problems.base import ReliabilityProblem
@@ -28,6 +29,7 @@ __all__ = [
     "TradeOffProblem",
     "__version__",
     "audit",
+    "block_problem",
     "front",
     "load_problem",
     "report",
@@ -42,6 +44,7 @@ _HOMES = {
     "Report": "comparison.report",
     "TradeOffProblem": "models.tradeoff",
     "audit": "api.auditing",
+    "block_problem": "models.block",
     "front": "api.engineering",
     "load_problem": "models.loading",
     "report": "api.experiments",

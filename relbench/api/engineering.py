@@ -10,6 +10,7 @@ from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.models import solving
 from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
+from relbench.problems.adapted import searchable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,7 @@ def solve(
     `problem`, `overrides` and `keys` are as for `load_problem`, so `solve(parts, limits={"cost": 100})` takes a
     DataFrame. With a `tolerance`, stop once the design is proven within that share of the best.
     """
-    loaded = load_problem(problem, overrides, **keys)
+    loaded = searchable(load_problem(problem, overrides, **keys))
     return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit)
 
 

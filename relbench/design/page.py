@@ -12,6 +12,7 @@ from relbench.pages.exhibits import Exhibits, text_table
 from relbench.pages.figures.canvas import drawing
 from relbench.pages.figures.diagrams import block_diagram
 from relbench.pages.html import Section, write_page
+from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.systems import SystemProblem
 
 _MOST_WEAKEST = 10
@@ -41,7 +42,8 @@ def write_explanation(
 def _the_design(answer: Answer, exhibits: Exhibits) -> None:
     exhibits.section("The design")
     exhibits.table("bill_of_materials", "Bill of materials", answer.bill_of_materials)
-    exhibits.figure("block_diagram", *block_diagram(answer.problem, answer.solution.found_x))
+    if not isinstance(answer.problem, AdaptedProblem):
+        exhibits.figure("block_diagram", *block_diagram(answer.problem, answer.solution.found_x))
 
 
 def _the_limits(answer: Answer, exhibits: Exhibits) -> None:

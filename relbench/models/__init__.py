@@ -6,26 +6,33 @@ import pkgutil
 
 from relbench.errors import InputError, unknown
 from relbench.models.record import Model
+from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.base import ReliabilityProblem
 
 DEFAULT_MODEL = "redundancy"
-
-
-@functools.cache
-def model_names() -> tuple[str, ...]:
-    """The values that a problem file's `model` key may have."""
-    return tuple(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+_ANY_PYMOO_PROBLEM = Model(problem=AdaptedProblem, has_files=False)
 
 
 def model_named(name: object) -> Model:
-    if name not in model_names():
+    if name not in _folders():
         raise InputError(unknown("model", name, model_names()))
     return importlib.import_module(f"{__name__}.{name}").MODEL
 
 
 def all_models() -> dict[str, Model]:
-    return {name: model_named(name) for name in model_names()}
+    return {name: model_named(name) for name in _folders()}
+
+
+def model_names() -> list[str]:
+    """The values that a problem file's `model` key may have."""
+    return [name for name, model in all_models().items() if model.has_files]
 
 
 def model_of(problem: ReliabilityProblem) -> Model:
-    return model_named(problem.spec.model)
+    """A user's own problem, or subclass, gets a search and none of any model's proofs."""
+    return _ANY_PYMOO_PROBLEM if isinstance(problem, AdaptedProblem) else model_named(problem.spec.model)
+
+
+@functools.cache
+def _folders() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__) if module.ispkg]

@@ -6,20 +6,23 @@ The steps are: find the document, apply the overrides, choose the model, read th
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pymoo.core.problem import Problem
 
+from relbench import plugins
 from relbench.compiled import Stopwatch
 from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
 from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
-from relbench.models import DEFAULT_MODEL, all_models, model_named
+from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.generation import generate
+from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
 from relbench.problems.parts import Parts, from_list, from_table
@@ -38,13 +41,21 @@ _UNNAMED = "the problem"
 
 
 def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
-    """Load a shipped name, a problem file, a table of parts (a path or a DataFrame), a mapping or a problem.
+    """Load a shipped name, a problem file, a table of parts (a path or a DataFrame), a mapping, or code.
 
-    `overrides` and `keys` replace keys of the problem file; mappings merge, and `limits.cost` reaches inside one.
+    Code is any pymoo `Problem`, its class, a function that returns one, or `file.py:name` for one of those.
+    `overrides` and `keys` replace keys of the problem file or arguments of the code; mappings merge, and `limits.cost`
+    reaches inside one.
     """
     settings = flatten({**(overrides or {}), **keys})
-    if isinstance(source, ReliabilityProblem):
-        return load_problem(source.spec.model_dump(exclude_none=True), settings) if settings else source
+    if users.names_code(source):
+        source, _ = users.load_code(source)
+    if users.makes_problems(source):
+        maker = source
+        source, settings = users.call_maker(maker, settings)
+        return _with_keys_changed(source, settings, plugins.parameters_of(maker))
+    if isinstance(source, Problem):
+        return _with_keys_changed(source, settings, ())
     if isinstance(source, Mapping):
         return _load(dict(source), settings, _UNNAMED, Path())
     if not isinstance(source, str | os.PathLike):
@@ -68,6 +79,30 @@ def find_problem(name: str, folders: Sequence[Path] = ()) -> Path:
     raise InputError(unknown("problem", name, shipped.names("problem", folders)))
 
 
+def _with_keys_changed(problem: Problem, settings: Settings, own_keys: Iterable[str]) -> ReliabilityProblem:
+    """Only a problem that is made from a spec has keys. `own_keys` are those that its maker has taken."""
+    if not settings:
+        has_our_face = isinstance(problem, ReliabilityProblem) and hasattr(problem, "packed")
+        return problem if has_our_face else searchable(problem)
+    if not (isinstance(problem, ReliabilityProblem) and isinstance(getattr(problem, "spec", None), ProblemSpec)):
+        key = next(iter(settings))
+        if not own_keys:
+            raise InputError(f"{key}: {type(problem).__name__} has no keys. Give its class or a function in its place.")
+        raise InputError(f"{type(problem).__name__}: {unknown('key', key, own_keys)}")
+    stock = load_problem(problem.spec.model_dump(exclude_none=True), settings)
+    if is_relbenchs_own(problem):
+        return stock
+    if type(problem).__init__ is not type(stock).__init__:
+        raise InputError(
+            f"{next(iter(settings))}: {type(problem).__name__} has an __init__ of its own, so relbench cannot make it "
+            "again with other keys. Give a function that makes it, with those keys as its arguments."
+        )
+    remade = type(problem)(stock.spec)
+    for name in vars(problem).keys() - {*vars(stock), "content"}:  # What the user set after making it.
+        setattr(remade, name, getattr(problem, name))
+    return remade
+
+
 def from_content(content: str) -> ReliabilityProblem:
     """The inverse of `ReliabilityProblem.content`."""
     document = json.loads(content)
@@ -77,7 +112,8 @@ def from_content(content: str) -> ReliabilityProblem:
 
 def problem_keys() -> set[str]:
     """The top-level keys of all models."""
-    return {key for model in all_models().values() for key in model.problem.schema.model_fields} | set(_LOADER_KEYS)
+    schemas = [model.problem.schema for model in all_models().values() if model.has_files]
+    return {key for schema in schemas for key in schema.model_fields} | set(_LOADER_KEYS)
 
 
 def _load(document: Document, settings: Settings, where: str, folder: Path) -> ReliabilityProblem:
@@ -90,7 +126,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path) -> R
         schema = problem_class.schema
         _refuse_unknown_keys(document, schema, where)
         resources = _resource_columns(document, schema)
-        table_options = _table_options(document.pop("table", None))
+        table_options = TableOptions.of(document.pop("table", None))
 
     typed_parts = settings.get("parts")
     if isinstance(typed_parts, str | os.PathLike) and Path(typed_parts).is_file():
@@ -139,13 +175,6 @@ def _refuse_unknown_keys(document: Document, schema: type[ProblemSpec], where: s
     for key in document:
         if key not in known:
             raise UnknownKeyError(key, known, where)
-
-
-def _table_options(keys: Any) -> TableOptions:
-    try:
-        return TableOptions.model_validate(keys or {})
-    except ValidationError as error:
-        raise InputError(f"table: {describe(error, TableOptions)}") from None
 
 
 def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str]:

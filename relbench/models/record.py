@@ -40,6 +40,9 @@ class Model(Generic[Problem]):
     has_fronts: bool = False
     """Whether reliability can be traded against a resource, by solving again under other limits."""
 
+    has_files: bool = True
+    """False if its problems are made in Python, so that it has no problem files and no starter."""
+
     families: Mapping[str, Family] = field(default_factory=dict)
     """Random instances, by the name that `generate.family` gives them."""
 

@@ -9,6 +9,7 @@ from relbench.arrays import Floats
 from relbench.errors import InputError, unknown
 from relbench.files.tables import column_key
 from relbench.models import all_models, model_of
+from relbench.problems.adapted import searchable
 from relbench.problems.base import ReliabilityProblem
 
 
@@ -16,9 +17,10 @@ class TradeOffProblem(Problem):
     """Minimise `1 - R` and the use of `resource` together, within all the limits of a problem."""
 
     def __init__(self, problem: ReliabilityProblem, resource: str) -> None:
+        problem = searchable(problem)
         if not model_of(problem).has_fronts:
             names = " or ".join(name for name, model in all_models().items() if model.has_fronts)
-            raise InputError(f"a trade-off front needs a problem of the {names} model.")
+            raise InputError(f"a trade-off front needs a problem of the {names} model, and not a subclass.")
         if not problem.measure.is_reliability:
             raise InputError("a trade-off front runs up to the limits: leave out minimize and min_reliability.")
         keys = [column_key(name) for name in problem.resource_names]

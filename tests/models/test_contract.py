@@ -11,7 +11,7 @@ from relbench.files import shipped
 from relbench.models import model_named, model_names
 from relbench.models.loading import from_content
 from relbench.study.jobs import run_search
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 from tests.support import ROOT
 
 

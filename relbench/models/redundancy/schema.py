@@ -18,6 +18,7 @@ from relbench.problems.schema import (
     ResourceRow,
     UnitCount,
     Word,
+    check_the_question,
 )
 from relbench.reliability.fuzzy import Trapezoid
 from relbench.validation import Schema
@@ -81,10 +82,5 @@ class RedundancySpec(ProblemSpec):
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:
-        if (self.minimize is None) != (self.min_reliability is None):
-            raise ValueError("minimize and min_reliability go together, as in minimize=cost min_reliability=0.99")
-        if self.min_reliability and self.min_reliability < 1e-8:
-            raise ValueError("min_reliability: must be 0, or at least 1e-8")
-        if not self.limits and self.minimize is None:
-            raise ValueError("limits: at least one is required, as in limits.cost=100")
+        check_the_question(self.limits, self.minimize, self.min_reliability)
         return self

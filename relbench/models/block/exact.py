@@ -1,0 +1,17 @@
+"""A block problem is its option tables, so `exact.systems` solves it."""
+
+from dataclasses import replace
+
+from relbench.compiled import Stopwatch
+from relbench.exact.remedies import WhatIf, system_remedies
+from relbench.exact.solution import Solution
+from relbench.exact.systems import solve_system
+from relbench.models.block.problem import BlockProblem
+
+
+def solve(problem: BlockProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:
+    return replace(solve_system(problem, stopwatch, tolerance), searched_well=False)
+
+
+def remedies(problem: BlockProblem, stopwatch: Stopwatch) -> list[str]:
+    return system_remedies(WhatIf(problem, solve, stopwatch))
