@@ -4,11 +4,21 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from relbench.cli.main import main
+from tests.lent_workers import LentWorker
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def workers_outlive_their_commands():
+    """Starting a worker takes seconds. A command in a process of its own still starts and stops real ones."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("relbench.study.pools.Worker", LentWorker)
+        yield
+    LentWorker.close_all()
 
 
 @pytest.fixture
