@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+from relbench import plugins
 from relbench.api.arguments import (
     Alpha,
     Context,
@@ -23,11 +24,12 @@ from relbench.comparison.results import Results, read_results
 from relbench.design.answer import Answer
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
-from relbench.files.writing import file_name, manifest_path, superseding, write_json
+from relbench.files.writing import file_name, manifest_path, superseding, write_json, write_text
 from relbench.models.solving import solve
 from relbench.problems.overrides import plain
+from relbench.study.cases import Budget, Case, as_config
 from relbench.study.locking import locked
-from relbench.study.plan import Budget, Case, Plan, Planner
+from relbench.study.plan import Plan, Planner
 from relbench.study.pools import open_pool
 from relbench.study.runner import Runner
 from relbench.study.store import FILE_NAME, open_store
@@ -44,7 +46,7 @@ DEFAULT_ALPHA = 0.05
 @checked
 def run_experiment(
     problems: Problems,
-    algorithms: Annotated[Sequence[Any], OneOrMany] = DEFAULT_ALGORITHMS,
+    algorithms: Any = DEFAULT_ALGORITHMS,
     *,
     seeds: Count = 30,
     budget: Budget = Budget(),
@@ -62,7 +64,8 @@ def run_experiment(
 ) -> Report:
     """Run every algorithm on every problem, at every factor level and seed, and write the report.
 
-    The arguments are the config keys of the same names. Runs that the output folder already holds are not repeated.
+    The arguments are the config keys of the same names, and `problems` and `algorithms` may also hold code.
+    Runs that the output folder already holds are not repeated.
     """
     planner = Planner(algorithms, overrides, context.folders)
     cases = planner.cases(problems, factors, budget)
@@ -70,8 +73,8 @@ def run_experiment(
     name = name or "_".join(list(dict.fromkeys(case.name for case in cases))[:3])
     folder = output_folder(output, name)
     config: Settings = {
-        "problems": problems,
-        "algorithms": algorithms,
+        "problems": as_config(problems, context.folders),
+        "algorithms": list(planner.algorithms.values()),
         "seeds": seeds,
         "budget": budget,
         "factors": factors,
@@ -82,7 +85,7 @@ def run_experiment(
         runner.pool.close()
         if explain:
             _explain_each(cases, runner, folder / "solutions", time_limit)
-        return finish(read_results(runner.store), folder, alpha, figures)
+        return finish(read_results(runner.store), folder, alpha, figures, context.keep_runs)
 
 
 @checked
@@ -146,12 +149,22 @@ def finish(results: Results, folder: Path, alpha: float, figures: bool, keep_run
 
 def about(name: str, config: Settings, folder: Path, context: Context) -> Settings:
     """What the store keeps so that the report can say how to run the experiment again."""
+    stated = {key: plain(value) for key, value in config.items() if value is not None}
     again = command_line([f"+experiment={folder / 'config.yaml'}", f"output={folder}"])
     return {
         "name": name,
-        "config": {key: plain(value) for key, value in config.items() if value is not None},
+        "config": with_objects_saved(stated, folder),
         "command": context.command or again,
     }
+
+
+def with_objects_saved(config: Any, folder: Path) -> Any:
+    """The config with a file in `folder` for each object in memory that it names, so that it outlives the session."""
+    files: dict[Path, str] = {}
+    config = plugins.with_files_for_objects(config, folder / "snapshots", files)
+    for path, text in files.items():
+        write_text(path, text)
+    return config
 
 
 def _explain_each(cases: Sequence[Case], runner: Runner, folder: Path, time_limit: float) -> None:

@@ -1,6 +1,7 @@
 """Tuning an algorithm, and testing the winner on runs that it was not tuned on."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,14 +19,15 @@ from relbench.api.arguments import (
     checked,
     output_folder,
 )
-from relbench.api.experiments import DEFAULT_ALPHA, Report, about, finish, running
+from relbench.api.experiments import DEFAULT_ALPHA, Report, about, finish, running, with_objects_saved
 from relbench.comparison.results import read_results
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import to_yaml, write_text
-from relbench.plugins.sources import is_file_target
+from relbench.plugins import is_file_target
+from relbench.study.cases import Budget, Case, as_config
 from relbench.study.factors import read_factors
-from relbench.study.plan import Budget, Entrant, Plan, Planner
+from relbench.study.plan import Entrant, Plan, Planner
 from relbench.study.recipes import with_targets
 from relbench.study.spaces import Space, read_space
 from relbench.study.tuning import Tuner
@@ -68,44 +70,73 @@ def tune(
 
     The arguments are the config keys of the same names. `seeds` counts the training runs on each problem.
     """
-    planner = Planner([algorithm], overrides, context.folders)
-    (label,) = planner.algorithms
-    if len(untuned := planner.entrants(factors)) > 1 or untuned[0].levels:
-        raise InputError("factors: a study's factors choose its problems. Put the algorithm's parameters in the space.")
+    planner = Planner(algorithm if isinstance(algorithm, Mapping) else [algorithm], overrides, context.folders)
+    untuned = _the_one_entrant(planner, factors)
+    label = untuned.name
+    training = planner.cases(problems, factors, budget)
+    held_out = _held_out_cases(planner, training, problems, factors, holdout, budget)
     searched = Space(read_space(space, label, context.folders), lambda parameters: planner.recipe(label, parameters))
-    training, held_out = planner.cases(problems, factors, budget), []
-    if holdout.problems or holdout.factors:
-        inherited = (
-            {} if holdout.problems else {f.name: {"levels": dict(f.levels)} for f in read_factors(factors or {})}
-        )
-        held_out = planner.cases(holdout.problems or problems, inherited | (holdout.factors or {}), budget)
-    if seen := next((case for case in held_out if case.fingerprint in {own.fingerprint for own in training}), None):
-        raise InputError(f"holdout: {seen.label} is a training problem too.")
     name = name or f"tune_{label}"
     folder = output_folder(output, name)
+    if holdout.problems:
+        holdout = holdout.model_copy(update={"problems": as_config(holdout.problems, context.folders)})
     config = {
         "task": "tune",
-        "algorithms": [algorithm],
-        "problems": problems,
+        "algorithms": list(planner.algorithms.values()),
+        "problems": as_config(problems, context.folders),
         "trials": trials,
         "space": space,
         "seeds": seeds,
+        "budget": budget,
+        "factors": factors,
+        "holdout": holdout,
+        "score": score,
+        "sampler_seed": sampler_seed,
+        "concurrent_trials": concurrent_trials,
+        "time_limit": time_limit,
+        "alpha": alpha,
+        **planner.overrides,
     }
-    config |= {"budget": budget, "factors": factors, "holdout": holdout, "score": score, "sampler_seed": sampler_seed}
-    config |= {"concurrent_trials": concurrent_trials, "time_limit": time_limit, "alpha": alpha, **planner.overrides}
     with running(folder, workers, scheduler, context) as runner:
         tuner = Tuner(runner, searched, training, runner.references(training, time_limit), seeds, sampler_seed, score)
         tuner.run(trials, concurrent_trials)
         winner, best = tuner.winner(), tuner.study.best_trial
-        portable = with_targets(winner.config, lambda target: _relative(target, folder))
-        write_text(
-            folder / "best.yaml", f"# Trial {best.number}: a score of {best.value:.4g} in training\n{to_yaml(portable)}"
-        )
-        plan = Plan(training + held_out, [untuned[0], Entrant(f"{label}_tuned", {}, winner)], range(holdout.seeds))
+        portable = with_targets(with_objects_saved(winner.config, folder), lambda target: _relative(target, folder))
+        heading = f"# Trial {best.number}: a score of {best.value:.4g} in training"
+        write_text(folder / "best.yaml", f"{heading}\n{to_yaml(portable)}")
+
+        plan = Plan(training + held_out, [untuned, Entrant(f"{label}_tuned", {}, winner)], range(holdout.seeds))
         study = {"study": tuner.study.study_name, "best_trial": best.number, "training_cases": len(training)}
         runner.experiment(plan, time_limit, about(name, config, folder, context) | {"tuning": study})
         runner.pool.close()
-        return finish(read_results(runner.store), folder, alpha, figures)
+        return finish(read_results(runner.store), folder, alpha, figures, context.keep_runs)
+
+
+def _the_one_entrant(planner: Planner, factors: Settings | None) -> Entrant:
+    if len(planner.algorithms) != 1:
+        raise InputError("algorithm: a study tunes one.")
+    entrant, *others = planner.entrants(factors)
+    if others or entrant.levels:
+        raise InputError("factors: a study's factors choose its problems. Put the algorithm's parameters in the space.")
+    return entrant
+
+
+def _held_out_cases(
+    planner: Planner, training: list[Case], problems: Any, factors: Settings | None, holdout: Holdout, budget: Budget
+) -> list[Case]:
+    """Other problems stand by themselves. Other levels of a factor are crossed with the training's other factors."""
+    if holdout.problems:
+        held_out = planner.cases(holdout.problems, holdout.factors, budget)
+    elif holdout.factors:
+        inherited = {factor.name: {"levels": dict(factor.levels)} for factor in read_factors(factors or {})}
+        held_out = planner.cases(problems, inherited | holdout.factors, budget)
+    else:
+        return []
+    seen = {case.fingerprint for case in training}
+    for case in held_out:
+        if case.fingerprint in seen:
+            raise InputError(f"holdout: {case.label} is a training problem too.")
+    return held_out
 
 
 def _relative(target: str, folder: Path) -> str:

@@ -14,6 +14,7 @@ from relbench.cli.hydra_values import hydra_value, quoted_if_needed, without_quo
 from relbench.errors import InputError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
+from relbench.study.factors import RUN_COLUMNS
 
 ALIASES = {"problem": "problems", "algorithm": "algorithms", "tuning": "space"}
 _GROUPS_WITH_FLAT_KEYS = ("factors.", "holdout.factors.", "space.", "algorithm.")
@@ -80,8 +81,11 @@ def _add_hydra_key(translation: Translation, key: str, value: str) -> None:
 
 
 def _add_own_key(translation: Translation, key: str, value: str, settings: set[str]) -> None:
-    name = ALIASES.get(key, key.removeprefix("problem."))
-    name = name.replace("factors.problem.", "factors.")
+    name = ALIASES.get(key, key)
+    if name.removeprefix("problem.") not in (*settings, *ALIASES):  # Else the prefix is what makes it the problem's.
+        name = name.removeprefix("problem.")
+    if name.removeprefix("factors.problem.") not in RUN_COLUMNS:
+        name = name.replace("factors.problem.", "factors.")
     if value == "null" and name in settings:
         translation.cleared.append(name)
     is_setting = name.partition(".")[0] in settings and not name.startswith(_GROUPS_WITH_FLAT_KEYS)

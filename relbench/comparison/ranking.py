@@ -73,6 +73,13 @@ class Comparison:
         pooled = np.concatenate(list(self.tie_levels[case].values()))
         return _split_by_entry(case, (rankdata(pooled) - 0.5) / len(pooled))
 
+    def mean_looks(self, entry: Entry) -> float | None:
+        """None if the entry's looks were not counted."""
+        samples = [case.samples[entry] for case in self.cases if entry in case.samples]
+        looks = np.concatenate([np.empty(0), *(sample.looks for sample in samples if sample.looks is not None)])
+        counted = looks[~np.isnan(looks)]
+        return float(counted.mean()) if len(counted) else None
+
     def summary(self) -> pd.DataFrame:
         return summary_frame(self.results, self.alpha)
 
@@ -166,6 +173,7 @@ def _tie_levels(case: Case) -> dict[Entry, Floats]:
     if reference is not None:
         tolerance = case.measure.hit_tolerance
         near_in_value = np.isclose(values, reference, rtol=_MOST_HIT_TOLERANCES_IN_VALUE * tolerance, atol=0)
+        near_in_value |= case.measure.is_zero(reference)
         near_in_gap = np.abs(case.gaps(values)) <= tolerance
         values = np.where(near_in_value & near_in_gap, reference, values)
     return _split_by_entry(case, statistics.tie_levels(values))

@@ -18,6 +18,7 @@ from relbench.errors import InputError
 from relbench.problems.measures import Measure
 from relbench.study.factors import labelled
 from relbench.study.jobs import Reference, Run, unpack_trace
+from relbench.study.references import in_the_light_of
 from relbench.study.store import Cell, Store
 
 CHECKPOINTS = 60
@@ -53,6 +54,8 @@ class Sample:
     evaluations: Floats
     seconds: Floats
     errors: list[str] = field(default_factory=list)
+    looks: Floats | None = None
+    """At designs or options outside `score`. NaN where they were not counted."""
     first_hit: Floats | None = None
     """The evaluations after which each run hit the reference; infinite if it never did."""
     curves: Floats | None = None
@@ -72,6 +75,8 @@ class Case:
     budget: int = 0
     size: int = 1
     key: str | None = None
+    is_users_code: bool = False
+    """Then the store cannot make the problem again, to draw or word its designs."""
     samples: dict[Entry, Sample] = field(default_factory=dict)
 
     @property
@@ -119,6 +124,11 @@ class Results:
                 return True
         return False
 
+    @property
+    def has_looks(self) -> bool:
+        samples = [sample for case in self.cases for sample in case.samples.values()]
+        return any(sample.looks is not None and (sample.looks > 0).any() for sample in samples)
+
     def levels(self, case: Case, entry: Entry) -> list[Any]:
         both = case.levels | entry.levels
         return [both.get(name) for name in self.factors]
@@ -130,7 +140,7 @@ def read_results(store: Store) -> Results:
     if record is None:
         raise InputError(f"output: {store.folder} holds no experiment yet. Run one there first.")
     entries = [Entry(entrant["name"], entrant["levels"], entrant["algorithm"]) for entrant in record["entrants"]]
-    cases = [_read_case(store, record["code"], stored) for stored in record["cases"]]
+    cases = [_read_case(store, record, stored) for stored in record["cases"]]
     results = Results(cases, entries, record, list(record["notes"]), store)
 
     planned_per_case = len(entries) * len(range(*record["seeds"]))
@@ -153,8 +163,9 @@ def _count_runs(cases: list[Case]) -> int:
     return sum(len(sample.seeds) for case in cases for sample in case.samples.values())
 
 
-def _read_case(store: Store, code: str, stored: dict[str, Any]) -> Case:
-    return Case(
+def _read_case(store: Store, record: dict[str, Any], stored: dict[str, Any]) -> Case:
+    code = record["code"]
+    case = Case(
         name=stored["name"],
         levels=stored["levels"],
         measure=Measure(**stored["measure"]),
@@ -162,7 +173,19 @@ def _read_case(store: Store, code: str, stored: dict[str, Any]) -> Case:
         budget=stored["budget"],
         size=stored["size"],
         key=stored["problem"],
+        is_users_code=stored.get("is_users_code", False),
     )
+    if case.is_users_code:
+        # Cases that differ only in their budget are one problem, and share its best run.
+        budgets = {other["budget"] for other in record["cases"] if other["problem"] == case.key}
+        cells = [
+            Cell(code, stored["problem"], budget, entrant["algorithm"])
+            for budget in sorted(budgets)
+            for entrant in record["entrants"]
+        ]
+        best_runs = [store.best_run(cell, range(*record["seeds"])) for cell in cells]
+        case.reference, case.measure = in_the_light_of(best_runs, case.reference, case.measure)
+    return case
 
 
 def _read_samples(store: Store, results: Results) -> None:
@@ -190,19 +213,20 @@ def _sample(case: Case, runs: Iterable[tuple[int, Run]], points: int, spool: Spo
         value = np.inf if run.value is None else run.value
         trace = unpack_trace(run.trace)
         seeds.append(seed)
-        numbers.append((value, run.evaluations, run.seconds))
+        numbers.append((value, run.evaluations, run.seconds, run.looks))
         first_hits.append(_first_hit(case, trace))
         curves.append(best_so_far(trace, checkpoints))
         if case.reference.value is not None:
             export_curves.append(best_so_far(trace, grid))
         designs_and_errors.append((run.design, run.error))
-    values, evaluations, seconds = np.array(numbers, dtype=float).reshape(-1, 3).T
+    values, evaluations, seconds, looks = np.array(numbers, dtype=float).reshape(-1, 4).T
     return Sample(
         seeds,
         values,
         evaluations,
         seconds,
         errors=[error for _, error in designs_and_errors if error],
+        looks=looks,
         first_hit=np.array(first_hits),
         curves=np.array(curves),
         export_curves=np.array(export_curves),

@@ -17,15 +17,24 @@ def write_runs(path: Path, results: Results) -> None:
     with_unreliability = results.has_reliability_near_one
     if with_unreliability:
         columns += UNRELIABILITY_COLUMNS
-    write_csv(path, columns, _rows(results, with_unreliability))
+    with_looks = results.has_looks
+    if with_looks:
+        columns.append("looks")
+    write_csv(path, columns, _rows(results, with_unreliability, with_looks))
 
 
-def _rows(results: Results, with_unreliability: bool) -> Iterator[list[Any]]:
+def _rows(results: Results, with_unreliability: bool, with_looks: bool) -> Iterator[list[Any]]:
     for case in results.cases:
         for entry, sample in case.samples.items():
             labels = [case.name, entry.name, *results.levels(case, entry)]
-            for outcome in _outcomes(case, sample, with_unreliability):
+            for run, outcome in enumerate(_outcomes(case, sample, with_unreliability)):
+                if with_looks:
+                    outcome.append(None if sample.looks is None else _count(sample.looks[run]))
                 yield labels + outcome
+
+
+def _count(number: float) -> int | None:
+    return None if math.isnan(number) else int(number)
 
 
 def _outcomes(case: Case, sample: Sample, with_unreliability: bool) -> Iterator[list[Any]]:
@@ -38,7 +47,6 @@ def _outcomes(case: Case, sample: Sample, with_unreliability: bool) -> Iterator[
     designs_and_errors = sample.designs_and_errors.read() if sample.designs_and_errors else None
     for run, seed in enumerate(sample.seeds):
         value = float(sample.values[run])
-        evaluations = float(sample.evaluations[run])
         seconds = float(sample.seconds[run])
         feasible = value < math.inf
         design, error = designs_and_errors[run] if designs_and_errors else (None, None)
@@ -46,7 +54,7 @@ def _outcomes(case: Case, sample: Sample, with_unreliability: bool) -> Iterator[
             seed,
             objectives[run] if feasible else None,
             feasible,
-            None if math.isnan(evaluations) else int(evaluations),
+            _count(sample.evaluations[run]),
             None if math.isnan(seconds) else seconds,
             reference_objective,
             reference.kind,

@@ -143,7 +143,7 @@ def _diagrams(results: Results, gallery: Gallery) -> list[Picture]:
     pictures: list[Picture] = []
     for case in list(last_case_of_problem.values())[:_MOST_DIAGRAMS]:
         design = best_design(case)
-        if not (results.store and case.key and design):
+        if case.is_users_code or not (results.store and case.key and design):
             continue
         problem = from_content(results.store.problem(case.key))
         figure, caption = block_diagram(problem, problem.encode(json.loads(design)))

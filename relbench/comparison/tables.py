@@ -13,6 +13,7 @@ from relbench.comparison.results import Case, Results
 from relbench.models.loading import from_content
 from relbench.pages import formats
 from relbench.pages.formats import TextTable
+from relbench.problems.base import short_json
 
 _OBJECTIVE_DIGITS = 7
 _LARGEST_DESIGN_SHOWN = 30
@@ -67,6 +68,7 @@ def summary_table(comparison: Comparison, summary: pd.DataFrame) -> TextTable:
 
 def overview_table(comparison: Comparison) -> TextTable:
     mean_rank = comparison.standings.mean_rank if comparison.standings else {}
+    with_looks = comparison.results.has_looks
     rows = []
     for entry in list(mean_rank) or comparison.results.entries:
         samples = {case: case.samples[entry] for case in comparison.cases if entry in case.samples}
@@ -92,7 +94,11 @@ def overview_table(comparison: Comparison) -> TextTable:
                 formats.number(float(seconds.mean()), 2),
             ]
         )
+        if with_looks:
+            rows[-1].append(formats.number(comparison.mean_looks(entry), 3))
     columns = ["Algorithm", "Mean rank", "Runs", "Feasible", "Hit rate", "Median gap", "Seconds a run"]
+    if with_looks:
+        columns.append("Looks a run")
     return TextTable("overview", "All problems together", columns, rows)
 
 
@@ -170,13 +176,17 @@ def levels_table(effects: Effects) -> TextTable:
 
 def references_table(results: Results) -> TextTable:
     rows = []
+    caption_keys: dict[str, None] = {}
     for case, row in zip(results.cases, references_frame(results).itertuples(), strict=True):
         caption = formats.MISSING
         if results.store and case.key and row.design and case.size <= _LARGEST_DESIGN_SHOWN:
-            problem = from_content(results.store.problem(case.key))
-            caption = problem.caption(problem.encode(json.loads(row.design)))
+            if case.is_users_code:
+                caption = short_json(json.loads(row.design))
+            else:
+                problem = from_content(results.store.problem(case.key))
+                caption = problem.caption(problem.encode(json.loads(row.design)))
+                caption_keys[problem.caption_key] = None
         reference = objective_text(case, row.reference, row.reference_unreliability)
         rows.append([case.label, caption, row.reference_kind or case.reference.status, reference])
-    note = "C:3x2@0.1 stands for cold standby (A: active), 3 units of component 2, and a rate reduction of 0.1."
-    note = note if any(row[1][:2] in ("A:", "C:") for row in rows) else ""
+    note = " ".join(filter(None, caption_keys))
     return TextTable("references", "References", ["Problem", "Best design", "Kind", "Reference"], rows, 3, note)

@@ -11,7 +11,7 @@ from relbench.pages import formats
 _MOST_CASES_TOLD = 8
 _MOST_ENTRIES_TOLD = 4
 _MOST_FACTORS_TOLD = 3
-_REFERENCE_NAMES = {"optimal": "the proven optimum", "bound": "the bound"}
+_REFERENCE_NAMES = {"best_found": "the best value found", "optimal": "the proven optimum", "bound": "the bound"}
 
 
 def verdict(comparison: Comparison) -> list[str]:

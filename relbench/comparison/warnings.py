@@ -15,6 +15,7 @@ _WEAK_REFERENCES = {
     "unknown": "No reference was found for {}, so there are no gaps there.",
     "bound": "No proof came in time for {}: gaps there are to a bound, and overstate the true ones.",
     "best_known": "The reference for {} is the best design known, not a proven optimum.",
+    "best_found": "The reference for {} is only the best of these runs, so gaps there may understate the true ones.",
 }
 
 
@@ -25,6 +26,8 @@ def report_warnings(comparison: Comparison) -> list[str]:
         *_weak_references(results.cases),
         *_failed_solves(results.cases),
         *_tiny_reliabilities(comparison.cases),
+        *_zero_references(comparison.cases),
+        *_looks(comparison),
         *_seed_warnings(results),
         *results.notes,
     ]
@@ -75,6 +78,28 @@ def _tiny_reliabilities(cases: list[Case]) -> list[str]:
     return [f"The best reliability of {names} is below 0.001, so gaps in 1-R say little there."]
 
 
+def _zero_references(cases: list[Case]) -> list[str]:
+    labels = [
+        case.label for case in cases if case.reference.value is not None and case.measure.is_zero(case.reference.value)
+    ]
+    if not labels:
+        return []
+    names = formats.listing(labels, _MOST_NAMED)
+    return [f"The reference for {names} is zero, or all but. Gaps there are plain differences: 1% stands for 0.01."]
+
+
+def _looks(comparison: Comparison) -> list[str]:
+    found = []
+    for entry in comparison.results.entries:
+        looks = comparison.mean_looks(entry)
+        if looks:
+            found.append(
+                f"{entry.label} took {formats.number(looks, 3)} looks a run at designs or options, beside its "
+                "evaluations. They are outside the budget, so it may know more than its rivals."
+            )
+    return found[:_MOST_ERRORS_TOLD]
+
+
 def _seed_warnings(results: Results) -> list[str]:
     checks = [SeedCheck(**stored) for stored in results.record.get("seed_checks", [])]
     cases = {(case.key, case.budget): case for case in results.cases}
@@ -89,7 +114,7 @@ def _seed_warnings(results: Results) -> list[str]:
                 identical[entry.label] = case.label
             if check.unrepeatable:
                 unrepeatable[entry.label] = case.label
-    advice = "Draw all random numbers from the run's generator: self.random_state, or an operator's rng."
+    advice = "Draw all random numbers from the run's generator: self.random_state, or the rng that is passed in."
     found = []
     if identical:
         found.append(

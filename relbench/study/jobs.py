@@ -1,6 +1,7 @@
 """What a worker does: one run of a search, or one exact solve. The result depends on the arguments alone."""
 
 import contextlib
+import dataclasses
 import functools
 import json
 import zlib
@@ -14,12 +15,17 @@ from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.models.loading import from_content
 from relbench.models.solving import solve
+from relbench.plugins import Snapshot
+from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
+from relbench.study.cases import Portable
 from relbench.study.isolation import isolated
 from relbench.study.recipes import Recipe
 from relbench.study.worker import answer_in_advance
 
+BEST_FOUND = "best_found"
+"""The kind of a reference that has no value until the runs are made."""
 _LONGEST_TRACE = 1000
 _MOST_IDLE_STEPS = 10_000
 
@@ -33,6 +39,8 @@ class Run(NamedTuple):
     design: str | None = None
     trace: bytes = b""
     error: str | None = None
+    looks: int | None = None
+    """At designs or options outside `score`. None where they were not counted."""
 
 
 class Course(NamedTuple):
@@ -61,21 +69,23 @@ class Reference(NamedTuple):
     time_limit: float = 0.0
 
 
-def run_search(content: str, recipe: Recipe, evaluations: int, seed: int) -> Run:
-    return observe_search(content, recipe, evaluations, seed, lambda early: answer_in_advance(early.run)).run
+def run_search(problem: Portable, recipe: Recipe, evaluations: int, seed: int) -> Run:
+    return observe_search(problem, recipe, evaluations, seed, lambda early: answer_in_advance(early.run)).run
 
 
 def observe_search(
-    content: str,
+    portable: Portable,
     recipe: Recipe,
     evaluations: int,
     seed: int,
     when_spent: Callable[[Observation], None] = answer_in_advance,
 ) -> Observation:
     """A plug-in's result goes to `when_spent` as soon as the budget is spent, in case the plug-in never returns."""
-    problem = cached_problem(content)
-    if not recipe.is_shipped:
-        return _observe_plugin(problem, recipe, evaluations, seed, when_spent)
+    if isinstance(portable, Snapshot):
+        recipe = dataclasses.replace(recipe, sources=recipe.sources | portable.sources)
+    if isinstance(portable, Snapshot) or not recipe.is_shipped:
+        return _observe_plugin(portable, recipe, evaluations, seed, when_spent)
+    problem = cached_problem(portable)
     ledger, algorithm = Ledger(evaluations), recipe.build()
     with Stopwatch() as stopwatch:
         ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
@@ -83,7 +93,7 @@ def observe_search(
 
 
 def _observe_plugin(
-    problem: ReliabilityProblem, recipe: Recipe, evaluations: int, seed: int, when_spent: Callable[[Observation], None]
+    portable: Portable, recipe: Recipe, evaluations: int, seed: int, when_spent: Callable[[Observation], None]
 ) -> Observation:
     stopwatch = Stopwatch()
 
@@ -95,7 +105,7 @@ def _observe_plugin(
 
     ledger = _WatchedLedger(evaluations, lambda: when_spent(observation()))
     with isolated(recipe, seed), contextlib.closing(ledger):
-        algorithm = recipe.build()
+        problem, algorithm = unpacked(portable), recipe.build()
         with stopwatch:
             ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
     return observation()
@@ -134,19 +144,32 @@ class _WatchedLedger(Ledger):
 
 def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float) -> Run:
     if ledger.best_x is None:
-        return Run(None, ledger.spent, seconds)
-    best = problem.score(ledger.best_x[None])
-    if best.G.max() > 0 or not np.isclose(best.F[0], ledger.best_value, rtol=1e-9, atol=0):
-        raise ValueError("the search's best design does not have the value that it claimed")
+        return Run(None, ledger.spent, seconds, looks=ledger.looks)
+    value = _confirmed_value(problem, ledger, ledger.best_x)
     counts, values = ledger.trace()
-    values = np.maximum(values, best.F[0])
-    values[-1] = best.F[0]
+    values = np.maximum(values, value)
+    values[-1] = value
     design = json.dumps(problem.design(ledger.best_x), ensure_ascii=False, separators=(",", ":"))
-    return Run(float(best.F[0]), ledger.spent, seconds, design, _pack(counts, values))
+    return Run(value, ledger.spent, seconds, design, _pack(counts, values), looks=ledger.looks)
 
 
-def find_reference(content: str, time_limit: float) -> tuple[Reference, Solution]:
-    problem = cached_problem(content)
+def _confirmed_value(problem: ReliabilityProblem, ledger: Ledger, best_x: Floats) -> float:
+    """A user's problem may be costly or noisy, so the score that it gave during the run stands."""
+    if isinstance(problem, AdaptedProblem) and ledger.best_design is not None:
+        return ledger.best_value
+    best = problem.score(best_x[None])
+    if best.violation[0] > 0 or not np.isclose(best.F[0], ledger.best_value, rtol=1e-9, atol=0):
+        raise ValueError("the search's best design does not have the value that it claimed")
+    return float(best.F[0])
+
+
+def find_reference(portable: Portable, time_limit: float) -> tuple[Reference, Solution | None]:
+    problem = unpacked(portable)
+    if isinstance(problem, AdaptedProblem):
+        stated = problem.stated_optimum()
+        if stated is None:
+            return Reference(kind=BEST_FOUND, method="the best of all runs", time_limit=np.inf), None
+        return Reference(stated, "best_known", method="the optimum that the problem states", time_limit=np.inf), None
     solution = solve(problem, time_limit)
     reference = Reference(status=solution.status, method=solution.method, time_limit=time_limit)
     if solution.x is not None:
@@ -160,6 +183,11 @@ def find_reference(content: str, time_limit: float) -> tuple[Reference, Solution
     if not is_yardstick and 0 < solution.bound < np.inf:
         reference = reference._replace(value=solution.bound, kind="bound")
     return reference, solution
+
+
+def unpacked(portable: Portable) -> ReliabilityProblem:
+    """A user's problem is made afresh each time, since scoring may change it."""
+    return cached_problem(portable) if isinstance(portable, str) else AdaptedProblem(portable.load())
 
 
 @functools.lru_cache(maxsize=4)
@@ -178,7 +206,8 @@ def _drive(algorithm: Any, problem: ReliabilityProblem, ledger: Ledger, seed: in
     while algorithm.has_next() and ledger.remaining > 0:
         before = ledger.spent
         algorithm.next()
-        if (idle := idle + 1 if ledger.spent == before else 0) > _MOST_IDLE_STEPS:
+        idle = idle + 1 if ledger.spent == before else 0
+        if idle > _MOST_IDLE_STEPS:
             raise RuntimeError(f"the algorithm scored no candidate in {_MOST_IDLE_STEPS:,} steps")
 
 

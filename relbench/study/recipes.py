@@ -1,4 +1,4 @@
-"""Algorithm configs: from a name or a file, through overrides, to something a worker can build."""
+"""A recipe: an algorithm's config with nothing left open, which any worker can build. `resolving` makes one."""
 
 import copy
 import dataclasses
@@ -6,41 +6,54 @@ import functools
 import hashlib
 import inspect
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pydantic import ValidationError
 from pymoo.core.algorithm import Algorithm
 
-from relbench.algorithms.surroundings import surroundings_kept
-from relbench.errors import InputError, unknown
-from relbench.files import shipped
-from relbench.files.documents import read_document
-from relbench.plugins import sources as plugins
-from relbench.problems.overrides import flatten, overridden
+from relbench import plugins
+from relbench.algorithms.function import FunctionSearch
+from relbench.errors import InputError
+from relbench.study.instances import with_parameters
 from relbench.validation import describe
 
 TARGET = "_target_"
-_DEEPEST_EXTENSION = 10
+Config = dict[str, Any]
+
+_PROBLEM_NAMES = ("problem", "prob", "p")
+_GENERATOR_NAMES = ("rng", "random_state", "generator", "random", "gen")
 
 
 @dataclasses.dataclass(frozen=True)
 class Recipe:
-    """A config with every operator named by its `_target_` and every default filled in."""
+    """`config` names every operator by its `_target_`, and has every default filled in."""
 
-    config: dict[str, Any]
+    config: Config
     sources: dict[str, plugins.Source]
 
     def build(self) -> Algorithm:
-        algorithm = _build(copy.deepcopy(self.config), self.sources, "")
+        """Hydra's `instantiate` finds only importable targets, and would resolve `${...}` in users' values."""
+        target = self.config[TARGET]
+        named = plugins.load(target, self.sources)
+        arguments = _arguments(copy.deepcopy(self.config), self.sources, "")
+        if isinstance(named, Algorithm):
+            algorithm = _made(functools.partial(with_parameters, named), arguments, "", target)
+        elif is_search_function(named):
+            algorithm = _function_search(named, arguments)
+        else:
+            algorithm = _made(named, arguments, "", target)
+            if is_search_function(algorithm):
+                algorithm = _function_search(algorithm, {})
         if not isinstance(algorithm, Algorithm):
-            raise InputError(f"{self.config[TARGET]} does not make a pymoo Algorithm.")
+            raise InputError(
+                f"{plugins.brief(target)} is no search(problem, rng), and does not make a pymoo Algorithm."
+            )
         return algorithm
 
     @property
     def targets(self) -> list[str]:
-        return list(_targets(self.config))
+        return list(targets_in(self.config))
 
     @property
     def is_shipped(self) -> bool:
@@ -50,36 +63,8 @@ class Recipe:
     @functools.cached_property
     def fingerprint(self) -> str:
         config = with_targets(self.config, lambda target: plugins.identity(target, self.sources))
-        texts = [self.sources[name].text for name in self.sources]
+        texts = [source.identity for source in self.sources.values()]
         return hashlib.sha256(json.dumps([config, texts], sort_keys=True).encode()).hexdigest()
-
-
-def algorithm_name(entry: str | Mapping[str, Any]) -> str:
-    if isinstance(entry, Mapping):
-        return str(entry.get("name") or algorithm_name(entry.get("extends") or entry.get(TARGET) or "algorithm"))
-    if plugins.is_target(entry):
-        return entry.replace(":", ".").rpartition(".")[2]
-    return Path(str(entry)).name.removesuffix(".yaml").removesuffix(".yml")
-
-
-@surroundings_kept()
-def make_recipe(entry: str | Mapping[str, Any], overrides: Mapping[str, Any], folders: Sequence[Path] = ()) -> Recipe:
-    """`entry` is a name, a YAML file, `file.py:Name` or a config. The algorithm is built once, to check it."""
-    resolver = _Resolver(folders)
-    try:
-        config = resolver.algorithm(entry, 0)
-        for key, value in sorted(overrides.items(), key=lambda item: item[0].count(".")):
-            config = resolver.complete(overridden(config, key, value), folders)
-        sources: dict[str, plugins.Source] = {}
-        for target in _targets(config):
-            sources |= plugins.collect(target, folders)
-        recipe = Recipe(config, sources)
-        recipe.build()
-    except InputError as error:
-        raise InputError(
-            str(error) if "unknown algorithm" in str(error) else f"{algorithm_name(entry)}: {error}"
-        ) from None
-    return recipe
 
 
 def with_targets(config: Any, change: Callable[[str], str]) -> Any:
@@ -88,103 +73,65 @@ def with_targets(config: Any, change: Callable[[str], str]) -> Any:
     return {key: change(value) if key == TARGET else with_targets(value, change) for key, value in config.items()}
 
 
-def _targets(config: Any) -> Iterator[str]:
-    if isinstance(config, dict) and TARGET in config:
+def targets_in(config: Any) -> Iterator[str]:
+    if has_target(config):
         yield config[TARGET]
         for value in config.values():
-            yield from _targets(value)
+            yield from targets_in(value)
 
 
-class _Resolver:
-    def __init__(self, folders: Sequence[Path]) -> None:
-        self._folders = folders
-
-    def algorithm(self, entry: Any, depth: int, near: Sequence[Path] = ()) -> dict[str, Any]:
-        folders = [*near, *self._folders]
-        if depth > _DEEPEST_EXTENSION:
-            raise InputError("extends: the configs extend each other in a circle.")
-        entry = str(entry) if isinstance(entry, Path) else entry
-        if plugins.is_target(entry):
-            return self.complete({TARGET: entry}, folders)
-        if isinstance(entry, str):
-            if (path := shipped.locate(entry, "algorithm", folders)) is None:
-                raise InputError(unknown("algorithm", entry, shipped.names("algorithm", folders)))
-            if path.suffix == ".py":
-                raise InputError(f"name the class too, as in {entry}:MySearch.")
-            return self.algorithm(read_document(path), depth + 1, [path.parent])
-        if not isinstance(entry, Mapping) or not {"extends", TARGET} & set(entry):
-            raise InputError(f"an algorithm config needs the key {TARGET} or extends.")
-        own = {key: value for key, value in entry.items() if key not in ("extends", "name", TARGET)}
-        config = self.algorithm(entry["extends"], depth + 1, near) if "extends" in entry else {}
-        config = self.complete(config | ({TARGET: entry[TARGET]} if TARGET in entry else {}), folders)
-        for key, value in flatten(own).items():
-            config = self.complete(overridden(config, key, value), folders)
-        return config
-
-    def complete(self, config: dict[str, Any], folders: Sequence[Path]) -> dict[str, Any]:
-        """Check the keys against the constructor, fill in its defaults, and look up operators given by name."""
-        target = plugins.locate_target(str(config[TARGET]), folders)
-        defaults = _parameters(plugins.load(target, plugins.collect(target, folders)))
-        if stranger := next((key for key in config if key not in (TARGET, *defaults)), None):
-            raise InputError(unknown("parameter", stranger, defaults))
-        known = {key: plain for key, default in defaults.items() if (plain := _as_config(default)) is not None}
-        complete = {TARGET: target}
-        for key, value in (known | config).items():
-            if key != TARGET:
-                try:
-                    complete[key] = value if isinstance(defaults[key], str) else self._operator(key, value, folders)
-                except InputError as error:
-                    raise InputError(f"{key}: {error}") from None
-        return complete
-
-    def _operator(self, slot: str, value: Any, folders: Sequence[Path]) -> Any:
-        group = f"algorithm/{slot.rpartition('_')[2]}"
-        if plugins.is_file_target(value) or (plugins.is_target(value) and shipped.names(group, folders)):
-            value = {TARGET: value}
-        elif isinstance(value, str) and shipped.names(group, folders):
-            if (path := shipped.locate(value, group, folders)) is None:
-                raise InputError(unknown("operator", value, shipped.names(group, folders)))
-            value, folders = read_document(path), [path.parent, *folders]
-        return self.complete(value, folders) if isinstance(value, dict) and TARGET in value else value
+def has_target(config: Any) -> bool:
+    return isinstance(config, dict) and TARGET in config
 
 
-@functools.cache
-def _parameters(target: Any) -> dict[str, Any]:
-    """pymoo's classes swallow unknown arguments, so `**kwargs` is followed only to the parents' named ones."""
-    found: dict[str, Any] = {}
-    for maker in [cls for cls in inspect.getmro(target) if cls is not object] if inspect.isclass(target) else [target]:
-        parameters = inspect.signature(maker).parameters.values()
-        found = {p.name: p.default for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)} | found
-        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in parameters):
-            break
-    own = inspect.signature(target).parameters
-    return {name: getattr(default, "default", default) if name in own else None for name, default in found.items()}
+def is_search_function(thing: Any) -> bool:
+    """`search(problem, rng, ...)`, as against a function that makes an algorithm or is an operator.
+
+    It is known by the name of its first parameter or of its second, so that a wrong signature gets a message.
+    """
+    if not callable(thing) or inspect.isclass(thing) or isinstance(thing, Algorithm):
+        return False
+    first, second, third, *_ = *inspect.signature(thing).parameters, "", "", ""
+    is_a_sampling = third in _GENERATOR_NAMES
+    return (first in _PROBLEM_NAMES or second in _GENERATOR_NAMES) and not is_a_sampling
 
 
-def _as_config(default: Any) -> Any:
-    if dataclasses.is_dataclass(default) and type(default).__module__.startswith("relbench.algorithms.operators"):
-        return {TARGET: f"relbench.algorithms.operators.{type(default).__name__}", **vars(default)}
-    return default if isinstance(default, bool | int | float | str) else None
+def _function_search(function: Callable[..., Any], parameters: dict[str, Any]) -> FunctionSearch:
+    try:
+        inspect.signature(function).bind("problem", "rng", **parameters)
+    except TypeError as error:
+        raise InputError(f"it is called as search(problem, rng, **parameters), which fails: {error}.") from None
+    return FunctionSearch(function, parameters)
 
 
-def _build(config: dict[str, Any], sources: plugins.Sources, where: str) -> Any:
-    arguments = {
-        key: _build(value, sources, f"{where}{key}.") if isinstance(value, dict) and TARGET in value else value
+def _arguments(config: Config, sources: plugins.Sources, path: str) -> dict[str, Any]:
+    """`path` is the dotted key of the config within the algorithm's, for messages."""
+    return {
+        key: _operator(value, sources, f"{path}{key}.") if has_target(value) else value
         for key, value in config.items()
         if key != TARGET
     }
-    maker = plugins.load(config[TARGET], sources)
-    if where and inspect.isfunction(maker) and _needs_more(maker, arguments):
-        return functools.partial(maker, **arguments)
-    try:
-        return maker(**arguments)
-    except ValidationError as error:
-        raise InputError(f"{where}{describe(error)}") from None
-    except Exception as error:
-        raise InputError(f"{where[:-1] or config[TARGET]}: {error}") from None
+
+
+def _operator(config: Config, sources: plugins.Sources, path: str) -> Any:
+    named, arguments = plugins.load(config[TARGET], sources), _arguments(config, sources, path)
+    if not (inspect.isclass(named) or inspect.isfunction(named)):
+        return _made(functools.partial(with_parameters, named), arguments, path, config[TARGET])
+    if inspect.isfunction(named) and _needs_more(named, arguments):
+        return functools.partial(named, **arguments)
+    return _made(named, arguments, path, config[TARGET])
 
 
 def _needs_more(function: Callable[..., Any], arguments: dict[str, Any]) -> bool:
     """A function that still lacks arguments is the operator itself, not a maker of one."""
     parameters = inspect.signature(function).parameters.values()
-    return any(p.default is p.empty and p.name not in arguments for p in parameters)
+    return any(parameter.default is parameter.empty and parameter.name not in arguments for parameter in parameters)
+
+
+def _made(maker: Callable[..., Any], arguments: dict[str, Any], path: str, target: str) -> Any:
+    try:
+        return maker(**arguments)
+    except ValidationError as error:
+        raise InputError(f"{path}{describe(error)}") from None
+    except Exception as error:
+        raise InputError(f"{path.removesuffix('.') or plugins.brief(target)}: {error}") from None

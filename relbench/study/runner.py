@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from relbench.exact.solution import Solution
+from relbench.study.cases import Case
 from relbench.study.jobs import Course, Observation, Reference, Run, find_reference, observe_search
-from relbench.study.plan import Case, Plan
+from relbench.study.plan import Plan
 from relbench.study.pools import Pool
 from relbench.study.progress import Progress
 from relbench.study.provenance import code_fingerprint, versions
@@ -27,18 +28,18 @@ class Runner:
     progress: Progress
     _courses: dict[Cell, dict[int, Course]] = dataclasses.field(default_factory=dict, init=False)
     """Of the first few runs of each plug-in's cell that this command has made, by seed."""
-    _solutions: dict[str, Solution] = dataclasses.field(default_factory=dict, init=False)
+    _solutions: dict[str, Solution | None] = dataclasses.field(default_factory=dict, init=False)
 
     def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
         """A stored reference without a proof is sought again only if there is more time for it now."""
-        problems = {cell(case).problem: case.problem for case in cases}
+        problems = {cell(case).problem: case for case in cases}
         code, jobs = code_fingerprint(), []
         seconds = min(_TIMES_THE_LIMIT * time_limit + _SECONDS_TO_START, _MOST_SECONDS)
-        for key, problem in problems.items():
-            self.store.add_problem(key, problem.content)
+        for key, case in problems.items():
+            self.store.add_problem(key, case.content)
             known = self.store.reference(code, key)
             if known is None or (known.status not in ("optimal", "infeasible") and known.time_limit < time_limit):
-                jobs.append((key, Job(find_reference, (problem.content, time_limit), seconds)))
+                jobs.append((key, Job(find_reference, (case.portable, time_limit), seconds)))
         self.progress.begin("Exact solves", len(problems), len(problems) - len(jobs))
         for key, found in self.pool.map(jobs):
             if isinstance(found, Failure):
@@ -128,7 +129,7 @@ class Runner:
 
 
 def _search_job(case: Case, recipe: Recipe, seed: int) -> Job:
-    return Job(observe_search, (case.problem.content, recipe, case.budget.evaluations, seed), case.budget.seconds)
+    return Job(observe_search, (case.portable, recipe, case.budget.evaluations, seed), case.budget.seconds)
 
 
 def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[str, Any]:
@@ -144,6 +145,7 @@ def _record(plan: Plan) -> dict[str, Any]:
     cases = [
         {"name": case.name, "levels": case.levels, "problem": cell(case).problem, "budget": case.budget.evaluations}
         | {"size": len(case.problem.subsystems), "measure": dataclasses.asdict(case.problem.measure)}
+        | {"is_users_code": case.is_users_code}
         for case in plan.cases
     ]
     entrants = [

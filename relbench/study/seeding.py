@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from relbench.study.cases import Case
 from relbench.study.jobs import Course
-from relbench.study.plan import Case
 from relbench.study.store import Cell
 
 SEEDS_COMPARED = 3

@@ -29,6 +29,7 @@ _MIGRATIONS = (
         seed INTEGER NOT NULL, value REAL, evaluations INTEGER NOT NULL, seconds REAL NOT NULL, design TEXT,
         trace BLOB NOT NULL, error TEXT, PRIMARY KEY (code, problem, budget, algorithm, seed));
     """,
+    "ALTER TABLE runs ADD COLUMN looks INTEGER;",
 )
 """Script `i` takes a store from format `i` to format `i + 1`. A released script never changes."""
 _CELL = "code = ? AND problem = ? AND budget = ? AND algorithm = ?"
@@ -129,7 +130,7 @@ class Store:
 
     def add_run(self, cell: Cell, seed: int, run: Run) -> None:
         """Only a failed run is ever replaced, since only those are run again."""
-        self._write("INSERT OR REPLACE INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?)", (*cell, seed, *run))
+        self._write("INSERT OR REPLACE INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", (*cell, seed, *run))
 
     def finished_seeds(self, cell: Cell) -> set[int]:
         return {seed for (seed,) in self._execute(f"SELECT seed FROM runs WHERE {_CELL} AND error IS NULL", cell)}
@@ -139,6 +140,15 @@ class Store:
             f"SELECT seed, {', '.join(Run._fields)} FROM runs WHERE {_CELL} AND seed >= ? AND seed < ? ORDER BY seed"
         )
         return ((row[0], Run(*row[1:])) for row in self._execute(query, (*cell, seeds.start, seeds.stop)))
+
+    def best_run(self, cell: Cell, seeds: range) -> Run | None:
+        """None if no run was feasible. Of equally good ones, that of the lowest seed."""
+        query = (
+            f"SELECT {', '.join(Run._fields)} FROM runs WHERE {_CELL} AND seed >= ? AND seed < ? "
+            "AND value IS NOT NULL ORDER BY value, seed LIMIT 1"
+        )
+        row = self._execute(query, (*cell, seeds.start, seeds.stop)).fetchone()
+        return Run(*row) if row else None
 
     def add_reference(self, code: str, problem: str, reference: Reference) -> None:
         self._write("INSERT OR REPLACE INTO reference_values VALUES (?,?,?,?,?,?,?,?,?)", (code, problem, *reference))

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import optuna
@@ -19,10 +19,13 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import FrozenTrial, TrialState
 
 from relbench.errors import InputError
+from relbench.problems.measures import Measure
+from relbench.study.cases import Case
 from relbench.study.jobs import Reference, Run
-from relbench.study.plan import Case
 from relbench.study.provenance import code_fingerprint
 from relbench.study.recipes import Recipe
+from relbench.study.references import in_the_light_of
+from relbench.study.resolving import make_recipe
 from relbench.study.runner import Runner, cell
 from relbench.study.spaces import Space
 
@@ -70,6 +73,15 @@ def study_of_scores(trials: Sequence[FrozenTrial]) -> optuna.Study:
     return copy
 
 
+class _Instance(NamedTuple):
+    """One training run that every trial meets."""
+
+    case: Case
+    reference: float
+    measure: Measure
+    seed: int
+
+
 @dataclass
 class _Racer:
     trial: optuna.Trial
@@ -90,13 +102,15 @@ class Tuner:
         seed: int,
         score: str,
     ) -> None:
-        for case, reference in zip(cases, references, strict=True):
-            if reference.value is None:
-                raise InputError(f"{case.label}: no feasible design is known, so there is no gap to tune for.")
         self._runner, self._space, self._seed, self._score = runner, space, seed, score
-        order = np.random.default_rng(0).permutation(len(cases))
-        self._instances = [(cases[i], references[i], FIRST_TRAINING_SEED + s) for s in range(seeds) for i in order]
         self._cases, self._seeds = cases, seeds
+        yardsticks = [(case, *self._yardstick(case, known)) for case, known in zip(cases, references, strict=True)]
+        shuffled = [yardsticks[index] for index in np.random.default_rng(0).permutation(len(cases))]
+        self._instances = [
+            _Instance(case, reference, measure, training_seed)
+            for training_seed in self._training_seeds
+            for case, reference, measure in shuffled
+        ]
         self._storage = open_journal(runner.store.folder)
         with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
             self.study = optuna.create_study(
@@ -113,9 +127,10 @@ class Tuner:
             self.study.enqueue_trial(self._space.defaults())
         self._runner.progress.begin("Trials", trials, min(self._finished(), trials))
         while (finished := self._finished()) < trials:
-            unfinished = self.study.get_trials(deepcopy=False, states=[TrialState.RUNNING])
-            count = min(len(unfinished) or (concurrent if finished else 1), trials - finished)
-            racers = [self._enter(unfinished[i].number if unfinished else finished + i) for i in range(count)]
+            numbers = [trial.number for trial in self.study.get_trials(deepcopy=False, states=[TrialState.RUNNING])]
+            if not numbers:  # The first trial races alone, so that the others have one to fall behind.
+                numbers = list(range(finished, finished + (concurrent if finished else 1)))
+            racers = [self._enter(number) for number in numbers[: trials - finished]]
             with warnings.catch_warnings(action="ignore"):
                 self._race([racer for racer in racers if racer])
 
@@ -123,6 +138,26 @@ class Tuner:
         if not self.study.get_trials(deepcopy=False, states=[TrialState.COMPLETE]):
             raise InputError(f"every trial failed. The first: {self.study.trials[0].user_attrs.get('error')}")
         return self._space.make(self.study.best_trial.params)
+
+    @property
+    def _training_seeds(self) -> range:
+        return range(FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + self._seeds)
+
+    def _yardstick(self, case: Case, reference: Reference) -> tuple[float, Measure]:
+        """Scores need a fixed reference. Where a problem has none, runs made before the first trial supply it."""
+        measure = case.problem.measure
+        if case.is_users_code:
+            recipes = [self._space.make({})]
+            if reference.value is None:
+                recipes.append(make_recipe("recommended", {}))
+            runs = self._runner.fetch([(case, recipe, seed) for recipe in recipes for seed in self._training_seeds])
+            reference, measure = in_the_light_of(runs, reference, measure)
+            errors = [run.error for run in runs if run.error]
+            if reference.value is None and errors:
+                raise InputError(f"{case.label}: its runs failed, so there is no gap to tune for: {errors[0]}")
+        if reference.value is None:
+            raise InputError(f"{case.label}: no feasible design is known, so there is no gap to tune for.")
+        return reference.value, measure
 
     def _study_to_resume(self) -> str:
         """The study of this code, or else one that other code began, if this code gets the same scores."""
@@ -147,9 +182,8 @@ class Tuner:
 
     def _repeats(self, trial: FrozenTrial) -> bool:
         recipe = self._space.make(trial.params)
-        runs = self._runner.fetch([(case, recipe, seed) for case, _, seed in self._instances])
-        pairs = zip(runs, self._instances, strict=True)
-        scores = [self._scored(run, case, reference) for run, (case, reference, _) in pairs]
+        runs = self._runner.fetch([(instance.case, recipe, instance.seed) for instance in self._instances])
+        scores = [self._scored(run, instance) for run, instance in zip(runs, self._instances, strict=True)]
         return bool(np.allclose(scores, [score for _, score in sorted(trial.intermediate_values.items())], rtol=1e-6))
 
     def _finished(self) -> int:
@@ -184,22 +218,23 @@ class Tuner:
 
     def _race(self, racers: list[_Racer]) -> None:
         for instances in self._rounds():
-            runs = iter(self._runner.fetch([(case, r.recipe, seed) for r in racers for case, _, seed in instances]))
+            wanted = [(instance.case, racer.recipe, instance.seed) for racer in racers for instance in instances]
+            runs = iter(self._runner.fetch(wanted))
             racers = [racer for racer in racers if self._goes_on(racer, [next(runs) for _ in instances], instances)]
 
-    def _rounds(self) -> Iterator[list[tuple[Case, Reference, int]]]:
+    def _rounds(self) -> Iterator[list[_Instance]]:
         done = 0
         while done < len(self._instances):
             size = max(_LATER_ROUND, done // 4 * 2) if done else _FIRST_ROUND
             yield self._instances[done : done + size]
             done += size
 
-    def _goes_on(self, racer: _Racer, runs: list[Run], instances: list[tuple[Case, Reference, int]]) -> bool:
+    def _goes_on(self, racer: _Racer, runs: list[Run], instances: list[_Instance]) -> bool:
         if error := next((run.error for run in runs if run.error), None):
             self._fail(racer.trial, error)
             return False
-        for run, (case, reference, _) in zip(runs, instances, strict=True):
-            racer.scores.append(self._scored(run, case, reference))
+        for run, instance in zip(runs, instances, strict=True):
+            racer.scores.append(self._scored(run, instance))
             if len(racer.scores) > racer.reported:
                 racer.trial.report(racer.scores[-1], len(racer.scores) - 1)
         if len(racer.scores) == len(self._instances):
@@ -213,9 +248,9 @@ class Tuner:
         self._runner.progress.advance()
         return False
 
-    def _scored(self, run: Run, case: Case, reference: Reference) -> float:
-        measure = case.problem.measure
-        gap = WORST_GAP if run.value is None else min(float(measure.gap(run.value, reference.value)), WORST_GAP)
+    def _scored(self, run: Run, instance: _Instance) -> float:
+        measure = instance.measure
+        gap = WORST_GAP if run.value is None else min(float(measure.gap(run.value, instance.reference)), WORST_GAP)
         if self._score == "miss":
             return float(gap > measure.hit_tolerance)
         return 0.0 if abs(gap) <= measure.hit_tolerance else gap

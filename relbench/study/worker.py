@@ -1,6 +1,8 @@
 """A process that runs jobs for its parent, so that one that hangs or crashes takes nothing else with it.
 
 Being a fresh interpreter, it works under any multiprocessing start method, from a notebook, and inside a Dask worker.
+pebble cannot pause a job's clock during compilation or take an answer in advance, loky has no time limit for a job,
+and neither ties a worker's life to its parent's.
 """
 
 import contextlib

@@ -1,3 +1,5 @@
+import contextlib
+
 import pytest
 
 PLUGINS = '''
@@ -46,3 +48,22 @@ def plugin(tmp_path):
     (tmp_path / "code" / "mine.py").write_text(PLUGINS, encoding="utf-8")
     (tmp_path / "code" / "helper.py").write_text("BATCH = 50\n")
     return "code/mine.py:Sampler"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two worker processes on loopback, which start without the test's files in reach."""
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "elsewhere").mkdir()
+    dashboard = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with contextlib.chdir(tmp_path / "elsewhere"):
+        local = distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs=dashboard,
+        )
+    with local:
+        yield local

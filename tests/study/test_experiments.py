@@ -8,7 +8,7 @@ import pytest
 
 import relbench
 from relbench.study import provenance
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 from relbench.study.store import open_store
 from tests.support import DATA, PLUGIN, ROOT, read_rows, runs_without_seconds
 

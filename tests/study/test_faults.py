@@ -155,25 +155,6 @@ def test_a_faulty_plug_in_fails_only_its_own_runs(fault, error, cli, plugin, tmp
     assert "1 run of Sampler failed" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def cluster(tmp_path):
-    """A real scheduler and two worker processes on loopback, which start without the test's files in reach."""
-    distributed = pytest.importorskip("distributed")
-    (tmp_path / "elsewhere").mkdir()
-    dashboard = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with contextlib.chdir(tmp_path / "elsewhere"):
-        local = distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            processes=True,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs=dashboard,
-        )
-    with local:
-        yield local
-
-
 @posix_only
 def test_a_cluster_gives_the_same_results_though_a_worker_is_killed_and_the_files_are_gone(
     cluster, cli, plugin, tmp_path

@@ -12,7 +12,8 @@ import pytest
 import relbench
 from relbench.plugins import sources as plugins
 from relbench.study.jobs import observe_search, run_search
-from relbench.study.recipes import Recipe, make_recipe
+from relbench.study.recipes import Recipe
+from relbench.study.resolving import make_recipe
 from relbench.study.worker import Job, Worker
 
 CONTENT = relbench.load_problem("coit_liu", limits={"cost": 230, "weight": 400}).content

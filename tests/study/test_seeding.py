@@ -3,9 +3,9 @@
 import pytest
 
 import relbench
+from relbench.study.cases import Budget, Case
 from relbench.study.jobs import observe_search
-from relbench.study.plan import Budget, Case
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 from relbench.study.runner import cell
 from relbench.study.seeding import judged
 

@@ -8,7 +8,7 @@ from optuna.storages.journal import JournalFileBackend
 import relbench.version
 from relbench.files import shipped
 from relbench.study import provenance
-from relbench.study.recipes import make_recipe
+from relbench.study.resolving import make_recipe
 from relbench.study.runner import Runner
 from relbench.study.spaces import Space, read_space
 from relbench.study.tuning import Tuner, open_journal

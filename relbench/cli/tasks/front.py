@@ -13,8 +13,9 @@ from relbench.comparison.fronts import write_hypervolumes
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding
+from relbench.study.cases import Budget
 from relbench.study.fronts import run_nsga2
-from relbench.study.plan import Budget, Planner
+from relbench.study.plan import Planner
 from relbench.study.worker import Failure, Job
 
 
@@ -43,9 +44,7 @@ def _compare(
     jobs = [
         (
             (case.label, seed),
-            Job(
-                run_nsga2, (case.problem.content, front, population, case.budget.evaluations, seed), case.budget.seconds
-            ),
+            Job(run_nsga2, (case.content, front, population, case.budget.evaluations, seed), case.budget.seconds),
         )
         for case in cases
         for seed in range(seeds)

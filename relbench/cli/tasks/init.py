@@ -6,14 +6,16 @@ from typing import Any
 from relbench.api.shells import command_line
 from relbench.cli import terminal
 from relbench.cli.calls import Call
-from relbench.errors import InputError
+from relbench.errors import InputError, unknown
 from relbench.files.writing import write_text
-from relbench.models import DEFAULT_MODEL, model_named
+from relbench.models import DEFAULT_MODEL, model_named, model_names
 
 _FILES = ("problem.yaml", "parts.csv")
 
 
 def _write_starter(model: str = DEFAULT_MODEL, output: str = "my_system") -> Path:
+    if model not in model_names():
+        raise InputError(unknown("model", model, model_names()))
     starter, folder = model_named(str(model)).starter, Path(str(output)).expanduser()
     for name in _FILES:
         if (folder / name).exists():

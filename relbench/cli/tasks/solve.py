@@ -12,10 +12,12 @@ from relbench.cli import terminal
 from relbench.cli.calls import Call, only_one
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.writing import superseding, write_json
-from relbench.models.loading import find_problem, load_problem
+from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.pages.formats import TextTable
+from relbench.study.cases import named_problems
 from relbench.study.locking import locked
+from relbench.study.plan import OF_THE_PROBLEM
 
 _FRONT_ROWS = 10
 _IN_TERMINAL = {"bill_of_materials": 40, "slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}
@@ -33,9 +35,12 @@ def _solve(
     output: Folder | None = None,
     context: Context = Context(),
 ) -> int:
-    path = find_problem(problems, context.folders)
-    name = path.resolve().parent.name if path.stem == "problem" else path.stem
-    problem, folder = load_problem(path, overrides), output_folder(output, name)
+    (named,) = named_problems([problems], context.folders)
+    name = (
+        named.source.resolve().parent.name if named.name == "problem" and isinstance(named.source, Path) else named.name
+    )
+    settings = {key.removeprefix(OF_THE_PROBLEM): value for key, value in (overrides or {}).items()}
+    problem, folder = load_problem(named.source, settings), output_folder(output, name)
     if front:
         TradeOffProblem(problem, front)  # Refuses a wrong resource before any work is done.
     terminal.warn(problem.notes)

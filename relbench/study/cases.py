@@ -1,0 +1,145 @@
+"""The problems of an experiment, from names, files and code, in the form in which they go to the workers."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, model_validator
+from pymoo.core.problem import Problem
+
+from relbench import plugins
+from relbench.errors import InputError
+from relbench.models import model_of, users
+from relbench.models.loading import find_problem, load_problem
+from relbench.problems.adapted import AdaptedProblem, is_relbenchs_own, searchable
+from relbench.problems.base import ReliabilityProblem
+from relbench.study.factors import labelled
+from relbench.validation import Schema
+
+Portable = str | plugins.Snapshot
+"""One of relbench's own problems is its `content`. Any other is a snapshot of the user's object."""
+
+
+class Budget(Schema):
+    """For each run. One that passes `seconds` is stopped and counts as failed."""
+
+    evaluations: Annotated[int, Field(ge=1, le=10**12)] = 50_000
+    seconds: Annotated[float, Field(gt=0, le=10**6)] = 3600.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_count(cls, given: Any) -> Any:
+        return {"evaluations": given} if isinstance(given, int | float) else given
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem at one level of each problem factor."""
+
+    name: str
+    levels: dict[str, Any]
+    problem: ReliabilityProblem
+    portable: Portable
+    budget: Budget
+
+    @property
+    def label(self) -> str:
+        return labelled(self.name, self.levels)
+
+    @property
+    def is_users_code(self) -> bool:
+        return isinstance(self.portable, plugins.Snapshot)
+
+    @property
+    def content(self) -> str:
+        """What the store keeps. It holds no code, so that opening a store never runs any."""
+        if isinstance(self.portable, str):
+            return self.portable
+        return json.dumps({"users_code": self.portable.digest})
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.content.encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class NamedProblem:
+    name: str
+    source: Any
+    """Anything that `load_problem` takes, with a target loaded already."""
+    files: plugins.Sources = field(default_factory=dict)
+
+    @property
+    def own_keys(self) -> list[str]:
+        """The arguments of the function or class that makes it."""
+        return list(plugins.parameters_of(self.source)) if users.makes_problems(self.source) else []
+
+    @property
+    def takes_any_key(self) -> bool:
+        return users.makes_problems(self.source) and plugins.takes_any_keyword(self.source)
+
+    def case(self, levels: dict[str, Any], settings: Mapping[str, Any], budget: Budget) -> Case:
+        problem = searchable(load_problem(self.source, settings))
+        if isinstance(problem, AdaptedProblem):
+            return Case(
+                self.name, levels, problem, plugins.Snapshot.of(problem.as_given(), self.name, self.files), budget
+            )
+        return Case(self.name, levels, problem, problem.content, budget)
+
+
+def named_problems(problems: Any, folders: Sequence[Path]) -> list[NamedProblem]:
+    """`problems` lists names, paths, targets and code, or maps names to anything that `load_problem` takes."""
+    return [_named(name, source, folders) for name, source in by_name(problems, folders).items()]
+
+
+def by_name(problems: Any, folders: Sequence[Path]) -> dict[str, Any]:
+    if isinstance(problems, Mapping) and problems:
+        return dict(problems)
+    listed = [problems] if is_code(problems) else problems
+    if not (isinstance(listed, Sequence) and listed and all(is_code(p) or isinstance(p, str | Path) for p in listed)):
+        raise InputError("problems: give a list of names and paths, or a mapping such as {'mine': parts}.")
+    sources = [p if is_code(p) or users.names_code(p) else find_problem(str(p), folders) for p in listed]
+    return dict(zip(distinct([_name_of(source) for source in sources], sources, "problems"), sources, strict=True))
+
+
+def as_config(problems: Any, folders: Sequence[Path]) -> Any:
+    """`problems` with a target in place of each object that a problem file could not state."""
+    if isinstance(problems, Sequence) and not any(map(is_code, problems)):
+        return problems
+    return {name: plugins.target_of(p) if _needs_a_target(p) else p for name, p in by_name(problems, folders).items()}
+
+
+def _needs_a_target(source: Any) -> bool:
+    return is_code(source) and not (is_relbenchs_own(source) and model_of(source).has_files)
+
+
+def is_code(source: Any) -> bool:
+    return isinstance(source, Problem) or users.makes_problems(source)
+
+
+def distinct(names: list[str], sources: Sequence[Any], kind: str) -> list[str]:
+    """Two files with one stem are told apart by their folders."""
+    told_apart = []
+    for name, source in zip(names, sources, strict=True):
+        needs_its_folder = names.count(name) > 1 and isinstance(source, str | Path)
+        told_apart.append(f"{Path(source).resolve().parent.name}_{name}" if needs_its_folder else name)
+    for name, told in zip(names, told_apart, strict=True):
+        if told_apart.count(told) > 1:
+            raise InputError(f"{kind}: '{name}' is there twice.")
+    return told_apart
+
+
+def _name_of(source: Any) -> str:
+    if isinstance(source, Path):
+        return source.stem
+    return source.replace(":", ".").rpartition(".")[2] if isinstance(source, str) else plugins.name_of(source)
+
+
+def _named(name: str, source: Any, folders: Sequence[Path]) -> NamedProblem:
+    if users.names_code(source):
+        return NamedProblem(name, *users.load_code(source, folders))
+    return NamedProblem(name, source)

@@ -1,0 +1,147 @@
+"""From what names an algorithm, through its `extends` and the overrides, to a recipe."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+
+from relbench import plugins
+from relbench.algorithms.surroundings import surroundings_kept
+from relbench.errors import InputError, shorten, unknown
+from relbench.files import shipped
+from relbench.files.documents import read_document
+from relbench.problems.overrides import flatten, overridden
+from relbench.study.instances import instance_parameters
+from relbench.study.recipes import TARGET, Config, Recipe, has_target, is_search_function, targets_in
+
+Entry = str | Mapping[str, Any]
+"""A name, a YAML file, `file.py:Name` or a config."""
+Folders = Sequence[Path]
+
+_DEEPEST_EXTENSION = 10
+_OPERATORS = "relbench.algorithms.operators"
+
+
+class _UnknownAlgorithmError(InputError):
+    pass
+
+
+def algorithm_name(entry: Entry) -> str:
+    if isinstance(entry, Mapping):
+        return str(entry.get("name") or algorithm_name(entry.get("extends") or entry.get(TARGET) or "algorithm"))
+    if plugins.is_target(entry):
+        return entry.replace(":", ".").rpartition(".")[2]
+    return Path(str(entry)).name.removesuffix(".yaml").removesuffix(".yml")
+
+
+@surroundings_kept()
+def make_recipe(entry: Entry, overrides: Mapping[str, Any], folders: Folders = ()) -> Recipe:
+    """The algorithm is built once, to check it."""
+    try:
+        config = _resolved(entry, folders, depth=0)
+        # An operator is chosen before its own parameters are set.
+        for key in sorted(overrides, key=lambda key: key.count(".")):
+            config = _completed(overridden(config, key, overrides[key]), folders)
+        sources: dict[str, plugins.Source] = {}
+        for target in targets_in(config):
+            sources |= plugins.collect(target, folders)
+        recipe = Recipe(config, sources)
+        recipe.build()
+    except _UnknownAlgorithmError as error:
+        raise InputError(str(error)) from None
+    except InputError as error:
+        raise InputError(f"{algorithm_name(entry)}: {error}") from None
+    return recipe
+
+
+def _resolved(entry: Any, user_folders: Folders, depth: int, own_folder: Folders = ()) -> Config:
+    """`own_folder` is that of the file that holds the entry, where its paths start."""
+    folders = [*own_folder, *user_folders]
+    if depth > _DEEPEST_EXTENSION:
+        raise InputError("extends: the configs extend each other in a circle.")
+    if plugins.is_target(entry):
+        return _completed({TARGET: entry}, folders)
+    if isinstance(entry, str | Path):
+        path = _config_file(str(entry), folders)
+        return _resolved(read_document(path), user_folders, depth + 1, [path.parent])
+    if not isinstance(entry, Mapping) or not {"extends", TARGET} & set(entry):
+        raise InputError(f"an algorithm config needs the key {TARGET} or extends.")
+    config = _resolved(entry["extends"], user_folders, depth + 1, own_folder) if "extends" in entry else {}
+    if TARGET in entry:
+        config[TARGET] = entry[TARGET]
+    config = _completed(config, folders)
+    parameters = {key: value for key, value in entry.items() if key not in ("extends", "name", TARGET)}
+    for key, value in flatten(parameters).items():
+        config = _completed(overridden(config, key, value), folders)
+    return config
+
+
+def _config_file(name: str, folders: Folders) -> Path:
+    path = shipped.locate(name, "algorithm", folders)
+    if path is None:
+        raise _UnknownAlgorithmError(unknown("algorithm", name, shipped.names("algorithm", folders)))
+    if path.suffix == ".py":
+        raise InputError(f"name the class too, as in {name}:MySearch.")
+    return path
+
+
+def _completed(config: Config, folders: Folders) -> Config:
+    """Check the keys against the target's parameters, fill in their defaults, and look up operators given by name."""
+    target = plugins.locate_target(str(config[TARGET]), folders)
+    named = plugins.load(target, plugins.collect(target, folders))
+    defaults = _defaults(named)
+    given = {key: value for key, value in config.items() if key != TARGET}
+    if not (is_search_function(named) and plugins.takes_any_keyword(named)):
+        for key in given:
+            if key not in defaults:
+                raise InputError(unknown("parameter", key, defaults))
+    stated = {key: _as_config(default, is_built=_is_built(named)) for key, default in defaults.items()}
+    completed = {TARGET: target}
+    for key, value in ({key: value for key, value in stated.items() if value is not None} | given).items():
+        try:
+            completed[key] = value if isinstance(defaults.get(key), str) else _with_operator(key, value, folders)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+    return completed
+
+
+def _with_operator(slot: str, value: Any, folders: Folders) -> Any:
+    """The completed config of the operator that `value` names, or `value` itself if it names none."""
+    group = f"algorithm/{slot.rpartition('_')[2]}"
+    choices = shipped.names(group, folders) if isinstance(value, str) else {}
+    if plugins.is_file_target(value) or plugins.is_object_target(value) or (choices and plugins.is_target(value)):
+        value = {TARGET: value}
+    elif choices:
+        path = shipped.locate(value, group, folders)
+        if path is None:
+            raise InputError(unknown("operator", value, choices))
+        value, folders = read_document(path), [path.parent, *folders]
+    return _completed(value, folders) if has_target(value) else value
+
+
+def _defaults(named: Any) -> dict[str, Any]:
+    if is_search_function(named):
+        return dict(list(plugins.parameters_of(named).items())[2:])
+    if not _is_built(named):
+        return _maker_defaults(named)
+    if not hasattr(named, "__dict__") or not (isinstance(named, Algorithm) or callable(named)):
+        raise InputError(f"expected a function, a class or a pymoo Algorithm, not {shorten(named)}.")
+    return instance_parameters(named)
+
+
+_maker_defaults = functools.lru_cache(maxsize=256)(plugins.parameters_of)
+
+
+def _is_built(named: Any) -> bool:
+    return not (inspect.isclass(named) or inspect.isfunction(named) or is_search_function(named))
+
+
+def _as_config(default: Any, is_built: bool) -> Any:
+    """A default as a config would state it, or None if it cannot. An instance keeps the operators that it has."""
+    if dataclasses.is_dataclass(default) and type(default).__module__.startswith(_OPERATORS) and not is_built:
+        return {TARGET: f"{_OPERATORS}.{type(default).__name__}", **vars(default)}
+    return default if type(default) in (bool, int, float, str) else None
