@@ -212,29 +212,31 @@ def _listener_class(numba_listener: type) -> type:
 
 
 class _Pauses:
-    def __init__(self) -> None:
+    def __init__(self, clock: Callable[[], float]) -> None:
         self.seconds = 0.0
+        self._clock = clock
         self._since = 0.0
 
     def begin(self) -> None:
-        self._since = time.perf_counter()
+        self._since = self._clock()
 
     def end(self) -> None:
-        self.seconds += time.perf_counter() - self._since
+        self.seconds += self._clock() - self._since
 
 
 class Stopwatch:
     """Seconds since the block was entered, less the time spent compiling kernels or loading them."""
 
-    def __init__(self, limit: float = float("inf")) -> None:
+    def __init__(self, limit: float = float("inf"), clock: Callable[[], float] = time.perf_counter) -> None:
         self.limit = limit
-        self._compiling = _Pauses()
+        self._clock = clock
+        self._compiling = _Pauses(clock)
         self._watch = contextlib.ExitStack()
-        self._start = time.perf_counter()
+        self._start = clock()
 
     def __enter__(self) -> Self:
         self._watch.enter_context(watching_compilation(self._compiling.begin, self._compiling.end))
-        self._start = time.perf_counter()
+        self._start = self._clock()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -242,7 +244,7 @@ class Stopwatch:
 
     @property
     def seconds(self) -> float:
-        return max(time.perf_counter() - self._start - self._compiling.seconds, 0.0)
+        return max(self._clock() - self._start - self._compiling.seconds, 0.0)
 
     @property
     def remaining(self) -> float:

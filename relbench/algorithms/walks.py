@@ -50,7 +50,10 @@ class _Walk(Search):
         self.designs = self.problem.score(self.sampling(self.problem, 1, self.random_state))
 
     def step(self) -> None:
-        allowances = self._allowances(int(min(self.chain, self.ledger.remaining)))
+        moves = int(min(self.chain, self.ledger.remaining))
+        if moves == 0:
+            self.ledger.refuse()
+        allowances = self._allowances(moves)
         neighbourhood: Any = self.neighbourhood
         penalty: Any = self.penalty
         if not (_keeps_call(neighbourhood, OffsetNeighbourhood) and _keeps_call(penalty, PricedPenalty)):

@@ -21,7 +21,7 @@ def search(
     problem: ReliabilityProblem, stopwatch: Stopwatch, evaluations: int = 300_000, levels: int = SEARCH_LEVELS
 ) -> Solution:
     """Search for at most `evaluations`, with real variables on a grid of `levels`."""
-    ledger = _TimedLedger(evaluations, stopwatch)
+    ledger = Ledger(evaluations, stopwatch)
     annealing = ExchangeAnnealing(levels=levels)
     annealing.setup(problem.metered(ledger), termination=("n_eval", evaluations), seed=_SEED).run()
     value = np.inf if ledger.best_x is None else float(problem.score(ledger.best_x[None]).F[0])
@@ -35,19 +35,7 @@ def search_without_proof(problem: ReliabilityProblem, stopwatch: Stopwatch, tole
 
 def polish(problem: ReliabilityProblem, x: Floats, stopwatch: Stopwatch) -> Solution:
     """Solve the real variables, starting from `x`, for as long as there is time."""
-    ledger = _TimedLedger(np.inf, stopwatch)
+    ledger = Ledger(np.inf, stopwatch)
     with contextlib.suppress(BudgetSpent):
         solve_reals(problem.metered(ledger), x)
     return Solution(ledger.best_x, ledger.best_value, -np.inf, "a local solve")
-
-
-class _TimedLedger(Ledger):
-    """A budget that ends when the time does, but not before a first design."""
-
-    def __init__(self, budget: float, stopwatch: Stopwatch) -> None:
-        super().__init__(budget)
-        self._stopwatch = stopwatch
-
-    @property
-    def remaining(self) -> float:
-        return 0 if self.spent and self._stopwatch.expired else super().remaining

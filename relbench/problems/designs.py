@@ -9,6 +9,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch
 from relbench.problems.stopping import BudgetSpent, Stopper
 
 __all__ = ["BudgetSpent", "Designs", "Ledger"]
@@ -43,10 +44,14 @@ class Designs:
 
 
 class Ledger:
-    """The evaluations spent so far, and the best feasible design among them."""
+    """The evaluations spent so far, and the best feasible design among them.
 
-    def __init__(self, budget: float = np.inf) -> None:
+    With a `stopwatch`, the budget also ends when its time does, but not before a first design.
+    """
+
+    def __init__(self, budget: float = np.inf, stopwatch: Stopwatch | None = None) -> None:
         self.budget = budget
+        self._stopwatch = stopwatch
         self.spent = 0
         self.best_x: Floats | None = None
         self.best_value = np.inf
@@ -67,7 +72,7 @@ class Ledger:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Nor does pickling one, within its run."""
-        return _unpickled, (type(self), vars(self))
+        return _unpickled, (type(self), vars(self) | {"_stopwatch": None})
 
     def fork(self) -> Self:
         """A ledger with the same past and a future of its own."""
@@ -99,7 +104,15 @@ class Ledger:
 
     @property
     def remaining(self) -> float:
+        if self._stopwatch is not None and self.spent and self._stopwatch.expired:
+            return 0
         return self.budget - self.spent
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1: the share of the evaluations or of the time that is spent, whichever is larger."""
+        of_time = self._stopwatch.seconds / self._stopwatch.limit if self._stopwatch and self.spent else 0.0
+        return min(max(self.spent / self.budget, of_time), 1.0)
 
     def record(self, designs: Designs) -> None:
         if len(designs) == 0:

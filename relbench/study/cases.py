@@ -25,15 +25,32 @@ Portable = str | plugins.Snapshot
 
 
 class Budget(Schema):
-    """For each run. One that passes `seconds` is stopped and counts as failed."""
+    """For each run. It ends with its best design at `evaluations` or `cpu_seconds`, and fails at `seconds`."""
 
-    evaluations: Annotated[int, Field(ge=1, le=10**12)] = 50_000
+    evaluations: Annotated[int, Field(ge=1, le=10**12)] | None = 50_000
+    """Unless it is given, `cpu_seconds` lifts it."""
+    cpu_seconds: Annotated[float, Field(gt=0, le=10**6)] | None = None
     seconds: Annotated[float, Field(gt=0, le=10**6)] = 3600.0
 
     @model_validator(mode="before")
     @classmethod
-    def _from_count(cls, given: Any) -> Any:
-        return {"evaluations": given} if isinstance(given, int | float) else given
+    def _from_shorthands(cls, given: Any) -> Any:
+        if isinstance(given, int | float):
+            return {"evaluations": given}
+        if isinstance(given, Mapping) and given.get("cpu_seconds") is not None:
+            return {"evaluations": None, **given}
+        return given
+
+    @classmethod
+    def of(cls, given: "Budget | int") -> "Budget":
+        return given if isinstance(given, Budget) else cls(evaluations=given)
+
+    @property
+    def key(self) -> int | str:
+        """What the store files a run under."""
+        if self.cpu_seconds is None and self.evaluations is not None:
+            return self.evaluations
+        return f"{self.evaluations or 'any'} in {self.cpu_seconds!r} s"
 
 
 @dataclass(frozen=True)

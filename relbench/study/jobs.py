@@ -4,11 +4,13 @@ import contextlib
 import dataclasses
 import functools
 import json
+import time
 import zlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.core.termination import Termination
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
@@ -19,7 +21,7 @@ from relbench.plugins import Snapshot
 from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
-from relbench.study.cases import Portable
+from relbench.study.cases import Budget, Portable
 from relbench.study.isolation import isolated
 from relbench.study.recipes import Recipe
 from relbench.study.worker import answer_in_advance
@@ -69,33 +71,36 @@ class Reference(NamedTuple):
     time_limit: float = 0.0
 
 
-def run_search(problem: Portable, recipe: Recipe, evaluations: int, seed: int) -> Run:
-    return observe_search(problem, recipe, evaluations, seed, lambda early: answer_in_advance(early.run)).run
+def run_search(problem: Portable, recipe: Recipe, budget: Budget | int, seed: int) -> Run:
+    return observe_search(problem, recipe, budget, seed, lambda early: answer_in_advance(early.run)).run
 
 
 def observe_search(
     portable: Portable,
     recipe: Recipe,
-    evaluations: int,
+    budget: Budget | int,
     seed: int,
     when_spent: Callable[[Observation], None] = answer_in_advance,
 ) -> Observation:
     """A plug-in's result goes to `when_spent` as soon as the budget is spent, in case the plug-in never returns."""
+    budget = Budget.of(budget)
+    if budget.cpu_seconds:
+        cached_problem.cache_clear()  # Each run pays for the tables that it reads.
     if isinstance(portable, Snapshot):
         recipe = dataclasses.replace(recipe, sources=recipe.sources | portable.sources)
     if isinstance(portable, Snapshot) or not recipe.is_shipped:
-        return _observe_plugin(portable, recipe, evaluations, seed, when_spent)
-    problem = cached_problem(portable)
-    ledger, algorithm = Ledger(evaluations), recipe.build()
+        return _observe_plugin(portable, recipe, budget, seed, when_spent)
+    problem, algorithm, processor = cached_problem(portable), recipe.build(), _processor_clock(budget)
+    ledger = Ledger(budget.evaluations or np.inf, processor)
     with Stopwatch() as stopwatch:
-        ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
+        _drive(algorithm, problem, ledger, processor, seed)
     return Observation(_checked_run(problem, ledger, stopwatch.seconds))
 
 
 def _observe_plugin(
-    portable: Portable, recipe: Recipe, evaluations: int, seed: int, when_spent: Callable[[Observation], None]
+    portable: Portable, recipe: Recipe, budget: Budget, seed: int, when_spent: Callable[[Observation], None]
 ) -> Observation:
-    stopwatch = Stopwatch()
+    stopwatch, processor = Stopwatch(), _processor_clock(budget)
 
     @functools.cache
     def observation() -> Observation:
@@ -103,19 +108,19 @@ def _observe_plugin(
         with np.errstate(all="ignore"):  # The plug-in's own setting may still hold.
             return Observation(_checked_run(problem, ledger, seconds), ledger.course())
 
-    ledger = _WatchedLedger(evaluations, lambda: when_spent(observation()))
+    ledger = _WatchedLedger(budget.evaluations or np.inf, processor, lambda: when_spent(observation()))
     with isolated(recipe, seed), contextlib.closing(ledger):
         problem, algorithm = unpacked(portable), recipe.build()
         with stopwatch:
-            ledger.run(lambda: _drive(algorithm, problem, ledger, seed))
+            _drive(algorithm, problem, ledger, processor, seed)
     return observation()
 
 
 class _WatchedLedger(Ledger):
     """Keeps a checksum of the candidates, and tells once when the budget is spent."""
 
-    def __init__(self, budget: int, when_spent: Callable[[], None]) -> None:
-        super().__init__(budget)
+    def __init__(self, budget: float, stopwatch: Stopwatch | None, when_spent: Callable[[], None]) -> None:
+        super().__init__(budget, stopwatch)
         self._when_spent: Callable[[], None] | None = when_spent
         self._checksum: int | None = None
 
@@ -200,8 +205,27 @@ def unpack_trace(trace: bytes) -> Floats:
     return np.frombuffer(trace, dtype="<f8").reshape(-1, 2)
 
 
-def _drive(algorithm: Any, problem: ReliabilityProblem, ledger: Ledger, seed: int) -> None:
-    algorithm.setup(problem.private_copy(ledger), termination=("n_eval", ledger.budget), seed=seed)
+def _processor_clock(budget: Budget) -> Stopwatch | None:
+    return Stopwatch(budget.cpu_seconds, time.process_time) if budget.cpu_seconds else None
+
+
+class _WhenSpent(Termination):
+    def __init__(self, ledger: Ledger) -> None:
+        super().__init__()
+        self._ledger = ledger
+
+    def _update(self, algorithm: object) -> float:
+        return self._ledger.progress
+
+
+def _drive(algorithm: Any, problem: ReliabilityProblem, ledger: Ledger, processor: Stopwatch | None, seed: int) -> None:
+    termination = _WhenSpent(ledger) if processor else ("n_eval", ledger.budget)
+    with processor or contextlib.nullcontext():
+        ledger.run(lambda: _take_steps(algorithm, problem, ledger, termination, seed))
+
+
+def _take_steps(algorithm: Any, problem: ReliabilityProblem, ledger: Ledger, termination: Any, seed: int) -> None:
+    algorithm.setup(problem.private_copy(ledger), termination=termination, seed=seed)
     idle = 0
     while algorithm.has_next() and ledger.remaining > 0:
         before = ledger.spent

@@ -161,6 +161,11 @@ def _settings_and_budget(settings: Mapping[str, Any], budget: Budget) -> tuple[d
     of_problem = {key.removeprefix(OF_THE_PROBLEM): value for key, value in settings.items() if key not in of_budget}
     changes = {key.removeprefix("budget."): value for key, value in of_budget.items()}
     try:
-        return of_problem, Budget.model_validate(budget.model_dump() | changes)
+        budget = Budget.model_validate(budget.model_dump(exclude_unset=True) | changes)
     except ValidationError as error:
         raise InputError(f"factors: budget.{describe(error, Budget)}") from None
+    if budget.evaluations is None and budget.cpu_seconds is None:
+        raise InputError("budget: a run would never end. Give evaluations, cpu_seconds or both.")
+    if budget.cpu_seconds and budget.cpu_seconds >= budget.seconds and "seconds" not in budget.model_fields_set:
+        raise InputError(f"budget.cpu_seconds: a run fails after {budget.seconds:,g} s. Raise budget.seconds too.")
+    return of_problem, budget

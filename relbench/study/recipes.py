@@ -60,6 +60,13 @@ class Recipe:
         """Whether all of its code is relbench's own, which the contract tests vouch for."""
         return all(plugins.module_name(target).partition(".")[0] == "relbench" for target in self.targets)
 
+    @property
+    def terms(self) -> dict[str, Any]:
+        """What the algorithm says of itself: whether it sees only values and violations, and a remark for reports."""
+        algorithm = self.build()
+        remark = getattr(algorithm, "remark", None)
+        return {"black_box": bool(getattr(algorithm, "black_box", True)), "remark": str(remark) if remark else None}
+
     @functools.cached_property
     def fingerprint(self) -> str:
         config = with_targets(self.config, lambda target: plugins.identity(target, self.sources))

@@ -105,6 +105,8 @@ class Runner:
     def _check_seeds(self, plan: Plan, earlier: dict[Cell, SeedCheck]) -> dict[Cell, SeedCheck]:
         """Repeat one run of each plug-in. Runs that an earlier command made are repeated too, to learn their course."""
         case = case_to_check(plan.cases)
+        if case is None:
+            return {}
         recipes = {cell(case, entrant.recipe): entrant.recipe for entrant in plan.entrants}
         courses: dict[Cell, list[tuple[int, Course]]] = {}
         jobs = []
@@ -129,7 +131,7 @@ class Runner:
 
 
 def _search_job(case: Case, recipe: Recipe, seed: int) -> Job:
-    return Job(observe_search, (case.portable, recipe, case.budget.evaluations, seed), case.budget.seconds)
+    return Job(observe_search, (case.portable, recipe, case.budget, seed), case.budget.seconds)
 
 
 def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[str, Any]:
@@ -138,12 +140,13 @@ def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[
 
 def cell(case: Case, recipe: Recipe | None = None) -> Cell:
     algorithm = recipe.fingerprint[:_KEY_LENGTH] if recipe else ""
-    return Cell(code_fingerprint(), case.fingerprint[:_KEY_LENGTH], case.budget.evaluations, algorithm)
+    return Cell(code_fingerprint(), case.fingerprint[:_KEY_LENGTH], case.budget.key, algorithm)
 
 
 def _record(plan: Plan) -> dict[str, Any]:
     cases = [
         {"name": case.name, "levels": case.levels, "problem": cell(case).problem, "budget": case.budget.evaluations}
+        | {"cpu_seconds": case.budget.cpu_seconds, "budget_key": case.budget.key}
         | {"size": len(case.problem.subsystems), "measure": dataclasses.asdict(case.problem.measure)}
         | {"is_users_code": case.is_users_code}
         for case in plan.cases
@@ -151,6 +154,7 @@ def _record(plan: Plan) -> dict[str, Any]:
     entrants = [
         {"name": entrant.name, "levels": entrant.levels, "config": entrant.recipe.config}
         | {"algorithm": entrant.recipe.fingerprint[:_KEY_LENGTH]}
+        | entrant.recipe.terms
         for entrant in plan.entrants
     ]
     seeds = [plan.seeds.start, plan.seeds.stop]

@@ -14,21 +14,24 @@ class SeedCheck(NamedTuple):
     """What the experiment's record keeps of the check of one algorithm. `seeds` counts those compared."""
 
     problem: str
-    budget: int
+    budget: int | str
     algorithm: str
     seeds: int
     ignores_seed: bool
     unrepeatable: bool
 
 
-def case_to_check(cases: Sequence[Case]) -> Case:
-    """The one that leaves the most to chance. Real variables may call on code that whole numbers do not."""
+def case_to_check(cases: Sequence[Case]) -> Case | None:
+    """The one that leaves the most to chance. Real variables may call on code that whole numbers do not.
+
+    A run that the clock ends cannot be repeated, so it is never checked.
+    """
 
     def freedom(case: Case) -> tuple[bool, int, int]:
         free = case.problem.xl < case.problem.xu
-        return bool((free & ~case.problem.integer).any()), int(free.sum()), case.budget.evaluations
+        return bool((free & ~case.problem.integer).any()), int(free.sum()), case.budget.evaluations or 0
 
-    return max(cases, key=freedom)
+    return max((case for case in cases if case.budget.cpu_seconds is None), key=freedom, default=None)
 
 
 def judged(cell: Cell, case: Case, runs: Sequence[tuple[int, Course]]) -> SeedCheck:

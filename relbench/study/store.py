@@ -49,7 +49,7 @@ class Cell(NamedTuple):
 
     code: str
     problem: str
-    budget: int
+    budget: int | str
     algorithm: str
 
 

@@ -86,7 +86,8 @@ def test_runs_that_only_end_alike_raise_no_alarm(problem, name, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(PLUGINS)
     recipe = make_recipe(f"mine.py:{name}", {})
-    case = Case("small", {}, relbench.load_problem(problem), Budget(evaluations=100))
+    loaded = relbench.load_problem(problem)
+    case = Case("small", {}, loaded, loaded.content, Budget(evaluations=100))
     runs = [(seed, observe_search(case.problem.content, recipe, 100, seed).course) for seed in (0, 0, 1, 2)]
     check = judged(cell(case, recipe), case, runs)
     assert (check.seeds, check.ignores_seed, check.unrepeatable) == (3, False, False)

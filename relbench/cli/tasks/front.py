@@ -40,6 +40,8 @@ def _compare(
         Planner([], overrides, context.folders).cases(problems, factors, budget),
         output_folder(output, name),
     )
+    if any(case.budget.cpu_seconds for case in cases):
+        raise InputError("budget.cpu_seconds: task=front counts evaluations. Run an experiment with `objectives`.")
     fronts = {case.label: engineering.front(case.problem, front, time_limit=time_limit) for case in cases}
     jobs = [
         (
