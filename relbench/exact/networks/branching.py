@@ -17,10 +17,10 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled, inner
 
-NOTHING_FITS = 2.0
+UNAFFORDABLE = 2.0
 """The bound on a budget that buys no design. Any real risk is at most 1."""
 ANY_DESIGN = 1.5
-"""A cutoff that every design passes."""
+"""The best risk before there is a design. Every design passes it, so no tolerance applies to it."""
 NOT_STARTED, EXHAUSTED = -1, -2
 """What stands for the current level before the search and after it."""
 _WORK_IN_A_SLICE = 3_000_000
@@ -67,7 +67,7 @@ def tabulate_least_risk(tree: Tree, weighting: int, level: int, options: Ints, c
     least = tree.least_risk[weighting]
     for budget in range(len(least)):
         for node in range(tree.first_node[level], tree.first_node[level + 1]):
-            best = NOTHING_FITS
+            best = UNAFFORDABLE
             for entry in range(len(options)):
                 left, option = budget - cells[entry], options[entry]
                 if left >= 0:
@@ -81,7 +81,7 @@ def _bound(tree: Tree, stack: Stack, level: int, option: int, cutoff: float) -> 
     """The least risk of any design that goes on with `option`. It is exact on the last level."""
     for resource in range(tree.use.shape[1]):
         if tree.use[option, resource] > stack.room[level, resource]:
-            return NOTHING_FITS
+            return UNAFFORDABLE
     bound = -np.inf
     for weighting in range(len(tree.weights)):
         cells = _CELL_ROUNDING
@@ -129,6 +129,11 @@ def _choose(tree: Tree, stack: Stack, level: int, option: int) -> None:
         stack.room[level + 1, resource] = stack.room[level, resource] - tree.use[option, resource]
 
 
+@inner
+def _cutoff(best: float, tolerance: float) -> float:
+    return best if best == ANY_DESIGN else best - tolerance * abs(best)
+
+
 @compiled
 def branch(
     tree: Tree, stack: Stack, level: int, best: float, tolerance: float, stop_at_first: bool
@@ -138,7 +143,7 @@ def branch(
     Returns the level to go on from, and the best risk so far. A design that lowers it becomes the stack's incumbent.
     """
     last, work = len(stack.end) - 1, 0
-    cutoff = best - tolerance * abs(best)
+    cutoff = _cutoff(best, tolerance)
     if level == NOT_STARTED:
         level = 0
         _open_level(tree, stack, level, cutoff)
@@ -152,7 +157,7 @@ def branch(
         stack.position[level] += 1
         if level == last:
             best = stack.bounds[slot]
-            cutoff = best - tolerance * abs(best)
+            cutoff = _cutoff(best, tolerance)
             for above in range(last + 1):
                 stack.incumbent[above] = stack.children[stack.position[above] - 1]
             if stop_at_first:
