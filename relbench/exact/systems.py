@@ -39,7 +39,7 @@ def _solve_widening(problem: SystemProblem, placeholders: Options, stopwatch: St
     relaxed = solve_table(
         problem, placeholders + problem.options(), stopwatch.part(_SHARE_WITH_PLACEHOLDERS), tolerance
     )
-    uses_a_placeholder = relaxed.x is not None and np.isnan(relaxed.x).any()
+    uses_a_placeholder = relaxed.x is not None and np.isnan(relaxed.x).any()  # Its settings are NaN.
     if not uses_a_placeholder:
         return relaxed
     time = stopwatch.part(_SHARE_WITHOUT_PLACEHOLDERS)

@@ -1,6 +1,5 @@
 """One option table: the series or the network method, as the structure and the objective call for."""
 
-import functools
 from collections.abc import Callable
 
 from relbench.compiled import Stopwatch
@@ -31,9 +30,11 @@ def best_pick(
     if problem.diagram is None:
         values = options.table[:, objective].copy()
         return solve_series(options.owner, values, options.table, limits, stopwatch, tolerance)
+    loss_limit, resource_limits = limits[LOSS], limits[1:]
     if objective == LOSS:
-        return most_reliable(problem.diagram, options, limits[1:], stopwatch, tolerance, known_loss)
-    return cheapest(problem.diagram, options, limits, objective - 1, stopwatch, tolerance)
+        return most_reliable(problem.diagram, options, resource_limits, stopwatch, tolerance, known_loss)
+    resource = objective - 1
+    return cheapest(problem.diagram, options, loss_limit, resource_limits, resource, stopwatch, tolerance)
 
 
 def solve_table(
@@ -46,21 +47,24 @@ def solve_table(
     if problem.diagram is None:
         return _as_solution(problem, options, best_pick(problem, options, stopwatch, tolerance))
 
-    @functools.cache
-    def searched() -> Solution:
+    searched: Solution | None = None
+
+    def search_once() -> Solution:
+        nonlocal searched
         wanted = _EVALUATIONS_FOR_A_PAIR * len(problem.subsystems) ** 2
         affordable = int(_MOST_NODE_VISITS / (_VISITS_FOR_A_MOVE + len(problem.structure.low)))
-        return search(problem, stopwatch.part(_SHARE_FOR_SEARCH), min(wanted, affordable), levels)
+        searched = searched or search(problem, stopwatch.part(_SHARE_FOR_SEARCH), min(wanted, affordable), levels)
+        return searched
 
     if problem.objective_column == LOSS:
-        pick = best_pick(problem, options, stopwatch.part(_SHARE_FOR_BRANCHING), tolerance, lambda: searched().value)
+        pick = best_pick(problem, options, stopwatch.part(_SHARE_FOR_BRANCHING), tolerance, lambda: search_once().value)
     else:
         if len(problem.subsystems) > _LARGE_NETWORK:
-            searched()
+            search_once()  # Bisection may use all the time without finding a design.
         pick = best_pick(problem, options, stopwatch, tolerance)
     solution = _as_solution(problem, options, pick)
-    if searched.cache_info().currsize:
-        solution = solution.or_better(searched())
+    if searched is not None:  # The pick's bound may rest on this design's value.
+        solution = solution.or_better(searched)
     if problem.objective_column == LOSS and not solution.closed_within(tolerance) and not stopwatch.expired:
         solution = solution.bounded_by(cut_bound(problem.diagram, options, generous_limits(problem)[1:], stopwatch))
     return solution

@@ -72,6 +72,7 @@ class Reference(NamedTuple):
 
 
 def run_search(problem: Portable, recipe: Recipe, budget: Budget | int, seed: int) -> Run:
+    """The run alone, for benchmarks and tests. Experiments call `observe_search`."""
     return observe_search(problem, recipe, budget, seed, lambda early: answer_in_advance(early.run)).run
 
 

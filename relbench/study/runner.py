@@ -32,7 +32,7 @@ class Runner:
 
     def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
         """A stored reference without a proof is sought again only if there is more time for it now."""
-        problems = {cell(case).problem: case for case in cases}
+        problems = {problem_key(case): case for case in cases}
         code, jobs = code_fingerprint(), []
         seconds = min(_TIMES_THE_LIMIT * time_limit + _SECONDS_TO_START, _MOST_SECONDS)
         for key, case in problems.items():
@@ -48,11 +48,11 @@ class Runner:
                 reference, self._solutions[key] = found
             self.store.add_reference(code, key, reference)
             self.progress.advance()
-        return [self.store.reference(code, cell(case).problem) or Reference() for case in cases]
+        return [self.store.reference(code, problem_key(case)) or Reference() for case in cases]
 
     def solution(self, case: Case) -> Solution | None:
         """The solve behind the case's reference, if this command made it. The store keeps only a summary."""
-        return self._solutions.get(cell(case).problem)
+        return self._solutions.get(problem_key(case))
 
     def run_plan(self, plan: Plan) -> None:
         pairs = {cell(case, entrant.recipe): (case, entrant.recipe) for case in plan.cases for entrant in plan.entrants}
@@ -138,14 +138,17 @@ def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[
     return record | {"seed_checks": [check._asdict() for check in checks.values()]} if checks else record
 
 
-def cell(case: Case, recipe: Recipe | None = None) -> Cell:
-    algorithm = recipe.fingerprint[:_KEY_LENGTH] if recipe else ""
-    return Cell(code_fingerprint(), case.fingerprint[:_KEY_LENGTH], case.budget.key, algorithm)
+def problem_key(case: Case) -> str:
+    return case.fingerprint[:_KEY_LENGTH]
+
+
+def cell(case: Case, recipe: Recipe) -> Cell:
+    return Cell(code_fingerprint(), problem_key(case), case.budget.key, recipe.fingerprint[:_KEY_LENGTH])
 
 
 def _record(plan: Plan) -> dict[str, Any]:
     cases = [
-        {"name": case.name, "levels": case.levels, "problem": cell(case).problem, "budget": case.budget.evaluations}
+        {"name": case.name, "levels": case.levels, "problem": problem_key(case), "budget": case.budget.evaluations}
         | {"cpu_seconds": case.budget.cpu_seconds, "budget_key": case.budget.key}
         | {"size": len(case.problem.subsystems), "measure": dataclasses.asdict(case.problem.measure)}
         | {"is_users_code": case.is_users_code}

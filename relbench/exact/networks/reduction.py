@@ -76,7 +76,8 @@ def _likely_pairs(structure: Structure, size: int) -> list[_Pair]:
 
 def _is_module(diagram: Diagram, root: int, pair: _Pair) -> bool:
     """The exact test: whichever of the two decides for the pair, the rest of the system sees the same."""
-    return diagram.restrict(root, pair.first, pair.parallel) == diagram.restrict(root, pair.second, pair.parallel)
+    decides = pair.parallel  # In parallel one decides by working, and in series by failing.
+    return diagram.restrict(root, pair.first, works=decides) == diagram.restrict(root, pair.second, works=decides)
 
 
 def _merge(first: Module, second: Module, parallel: bool, room: Floats) -> Module | None:

@@ -1,6 +1,7 @@
 """Networks: the most reliable choice of options within the limits, and the cheapest that is reliable enough.
 
-Both take three steps, none of which can lose the best design:
+A structure is coherent: a more reliable subsystem never makes the system less so. Both methods rest on that, and
+take three steps, none of which can lose the best design:
 
 1. Options that cannot fit the limits are dropped (`series.affordable`).
 2. Subsystems in series or in parallel are merged into modules, without their dominated pairs of options (`reduction`).
@@ -45,7 +46,7 @@ def most_reliable(
 ) -> Pick:
     """If the proof is slow to come, `known_loss` is asked for the loss of some feasible design to prune with.
 
-    The pick then has no choice unless it betters that design.
+    The pick then has no choice unless it betters that design, which the caller must put back (`tables.solve_table`).
     """
     network = _Network.within(diagram, options, limits, stopwatch)
     if network is None:
@@ -57,32 +58,40 @@ def most_reliable(
 
 
 def cheapest(
-    diagram: Diagram, options: Options, limits: Floats, resource: int, stopwatch: Stopwatch, tolerance: float = 0.0
+    diagram: Diagram,
+    options: Options,
+    loss_limit: float,
+    limits: Floats,
+    resource: int,
+    stopwatch: Stopwatch,
+    tolerance: float = 0.0,
 ) -> Pick:
-    """The least use of `resource` with a loss of at most `limits[0]`; the resources' limits follow it.
+    """The least use of `resource` with a loss of at most `loss_limit`, within the resources' `limits`.
 
     Each step asks whether some budget buys such a design. By turns, the budget halves the range between the bound and
     the incumbent, and lies just below the incumbent, where a no is the proof.
     """
     use, first = options.table[:, 1 + resource], options.start[:-1]
     best = Pick(None, np.inf, float(np.minimum.reduceat(use, first).sum()), METHOD)
-    budget, halving = limits[1:].copy(), False
+    budget = limits.copy()
+    holds_all_better = True
+    """Whether the budget allows every design that beats the incumbent. The first is the limit itself."""
     while True:
         network = _Network.within(diagram, options, budget, stopwatch)
-        choice, settled = (None, True) if network is None else network.reaching(limits[0], stopwatch)
+        choice, settled = (None, True) if network is None else network.reaching(loss_limit, stopwatch)
         if choice is not None:
             best = replace(best, choice=choice, value=float(use[choice].sum()))
         elif settled:
-            best = replace(best, bound=float(budget[resource]) if halving else best.value)
+            best = replace(best, bound=best.value if holds_all_better else float(budget[resource]))
         if best.choice is None or best.closed_within(tolerance) or stopwatch.expired:
             return best
         least = max(best.bound, use[use > 0].min() / 2)
         if best.value > _WIDE_RANGE * least:  # Under interconnection, costs span many decades.
-            budget[resource], halving = math.sqrt(least) * math.sqrt(best.value), True
-        elif halving:
-            budget[resource], halving = best.value * (1 - CLOSED / 2), False
+            budget[resource], holds_all_better = math.sqrt(least) * math.sqrt(best.value), False
+        elif holds_all_better:
+            budget[resource], holds_all_better = (best.bound + best.value) / 2, False
         else:
-            budget[resource], halving = (best.bound + best.value) / 2, True
+            budget[resource], holds_all_better = best.value * (1 - CLOSED / 2), True
 
 
 class _Network:
@@ -91,8 +100,9 @@ class _Network:
     def __init__(self, diagram: Diagram, modules: dict[int, Module], room: Floats, stopwatch: Stopwatch) -> None:
         self._subsystems, self._room = len(modules), room
         self._structure, modules = reduce_network(diagram, modules, room, stopwatch)
-        root_first = self._structure.subsystem[::-1].tolist()
-        self._levels = {name: modules[name] for name in (*root_first, *modules)}
+        root_first = dict.fromkeys(self._structure.subsystem[::-1].tolist())
+        irrelevant = [name for name in modules if name not in root_first]
+        self._levels = {name: modules[name] for name in (*root_first, *irrelevant)}
 
     @classmethod
     def within(cls, diagram: Diagram, options: Options, limits: Floats, stopwatch: Stopwatch) -> "_Network | None":
@@ -101,6 +111,8 @@ class _Network:
         if narrowed is None:
             return None
         kept, extra_use, room = narrowed
+        most_reliable_first = np.lexsort((options.table[kept, 0], options.owner[kept]))
+        kept, extra_use = kept[most_reliable_first], extra_use[most_reliable_first]
         table = np.column_stack([options.table[kept, 0], extra_use])
         groups = np.split(np.arange(len(kept)), options[kept].start[1:-1])
         modules = {name: Module([name], kept[rows, None], table[rows]) for name, rows in enumerate(groups)}
@@ -113,7 +125,7 @@ class _Network:
         pick = Pick(None, np.inf, 0.0, METHOD)
         level, best, slices = NOT_STARTED, ANY_DESIGN, 0
         while True:
-            level, lowered = branch(tree, stack, level, best, max(tolerance, _TIE), False)
+            level, lowered = branch(tree, stack, level, best, max(tolerance, _TIE), stop_at_first=False)
             if lowered < best:
                 best = lowered
                 pick = replace(pick, choice=self._choice(tree, stack), value=risk.to_loss(best))
@@ -133,7 +145,7 @@ class _Network:
         tree, stack = build_tree(self._structure, self._levels, self._room, risk, stopwatch)
         level, target = NOT_STARTED, risk.from_loss(loss) if loss < CERTAIN_FAILURE else ANY_DESIGN
         while True:
-            level, lowered = branch(tree, stack, level, target, 0.0, True)
+            level, lowered = branch(tree, stack, level, target, tolerance=0.0, stop_at_first=True)
             if lowered < target:
                 return self._choice(tree, stack), True
             if level == EXHAUSTED or stopwatch.expired:
