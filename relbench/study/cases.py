@@ -146,7 +146,9 @@ def distinct(names: list[str], sources: Sequence[Any], kind: str) -> list[str]:
         told_apart.append(f"{Path(source).resolve().parent.name}_{name}" if needs_its_folder else name)
     for name, told in zip(names, told_apart, strict=True):
         if told_apart.count(told) > 1:
-            raise InputError(f"{kind}: '{name}' is there twice.")
+            raise InputError(
+                f"{kind}: '{name}' is there twice. To name each, give a mapping such as {{one: ..., two: ...}}."
+            )
     return told_apart
 
 

@@ -99,7 +99,7 @@ def is_search_function(thing: Any) -> bool:
     if not callable(thing) or inspect.isclass(thing) or isinstance(thing, Algorithm):
         return False
     first, second, third, *_ = *inspect.signature(thing).parameters, "", "", ""
-    is_a_sampling = third in _GENERATOR_NAMES
+    is_a_sampling = third in _GENERATOR_NAMES and second not in _GENERATOR_NAMES  # (problem, count, rng)
     return (first in _PROBLEM_NAMES or second in _GENERATOR_NAMES) and not is_a_sampling
 
 

@@ -95,3 +95,22 @@ def test_each_look_outside_score_counts_once():
     run = run_search(problem.content, recipe(peeking), 50, 0)
     assert (run.evaluations, run.looks) == (1, 4 + len(problem.options().owner))
     assert run_search(problem.content, recipe("ga"), 900, 0).looks == 0
+
+
+def test_what_was_set_on_a_search_survives_a_change_of_parameter():
+    instance = GeneticAlgorithm(population=20)
+    instance.note = 0.5
+    built = recipe(instance, population=60).build()
+    assert (built.note, built.population) == (0.5, 60)
+
+
+def test_a_change_that_an_instance_would_ignore_is_refused():
+    with pytest.raises(relbench.InputError, match="eliminate_duplicates is built into this instance"):
+        recipe(GA(), eliminate_duplicates=False)
+
+
+def test_a_search_may_call_a_parameter_gen():
+    def search(problem, rng, gen=2):
+        sampler(problem, rng, rounds=gen)
+
+    assert run_search(CONTENT, recipe(search, gen=4), 100, 0).evaluations == 40
