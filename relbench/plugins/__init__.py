@@ -17,6 +17,7 @@ from relbench.plugins.sources import (
     is_file_target,
     is_target,
     load,
+    load_afresh,
     locate_target,
     module_name,
 )
@@ -34,6 +35,7 @@ __all__ = [
     "is_object_target",
     "is_target",
     "load",
+    "load_afresh",
     "locate_target",
     "module_name",
     "name_of",

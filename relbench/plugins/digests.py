@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 from numba.extending import is_jitted
 
-from relbench.plugins.sources import is_local_module
+from relbench.plugins.sources import NEVER_LOCAL, is_local_module, package_digest
 
 CACHED_FUNCTION = type(functools.cache(print))
 _NOT_STATE = ("__doc__", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__", "_abc_impl")
@@ -28,6 +28,8 @@ def digest_of(thing: Any) -> tuple[str, set[str]]:
     digest = hashlib.sha256()
     pickler = _DigestPickler(SimpleNamespace(write=digest.update))
     pickler.dump(thing)
+    for package in sorted(pickler.packages - set(NEVER_LOCAL)):
+        digest.update(package_digest(package).encode())
     return digest.hexdigest(), pickler.late_imports
 
 
@@ -37,6 +39,8 @@ class _DigestPickler(cloudpickle.Pickler):
     def __init__(self, file: Any) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.late_imports: set[str] = set()
+        self.packages: set[str] = set()
+        """The installed ones whose functions or classes it names."""
 
     def persistent_id(self, thing: Any) -> int | None:
         """pickle treats equal strings differently if they are one object, and sets follow the process's hash seed."""
@@ -49,6 +53,8 @@ class _DigestPickler(cloudpickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         contents = self._contents(thing)
         if contents is None:
+            if isinstance(thing, FunctionType | type):
+                self.packages.add(str(thing.__module__).partition(".")[0])
             return super().reducer_override(thing)
         # As items of a list, the contents come after the thing itself, so they may refer back to it.
         return list, (), None, iter(contents)

@@ -11,14 +11,14 @@ import re
 import sys
 import sysconfig
 import types
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from relbench.errors import InputError, unknown
 
 SNAPSHOT_MARK = "# A relbench snapshot: "
-_NEVER_LOCAL = ("relbench", "", "pymoo", "numpy", "scipy", "numba", *sys.stdlib_module_names)
+NEVER_LOCAL = ("relbench", "", "pymoo", "numpy", "scipy", "numba", "pandas", *sys.stdlib_module_names)
 
 
 class Source(NamedTuple):
@@ -93,7 +93,7 @@ def is_local_module(module: object) -> bool:
     """Whether it is a Python file of the user's, rather than part of an installed package."""
     namespace = vars(module) if isinstance(module, types.ModuleType) else {}
     name, file = namespace.get("__name__", ""), namespace.get("__file__")
-    if not isinstance(file, str) or not file.endswith(".py") or name.partition(".")[0] in (*_NEVER_LOCAL, "__main__"):
+    if not isinstance(file, str) or not file.endswith(".py") or name.partition(".")[0] in (*NEVER_LOCAL, "__main__"):
         return False
     return not _is_installed(str(Path(file).parent))
 
@@ -108,8 +108,19 @@ def identity(target: str, sources: Sources) -> str:
     module, name = _split(target)
     if module in sources or module.partition(".")[0] == "relbench":
         return name if is_file_target(target) else target
-    origin = getattr(sys.modules.get(module), "__file__", None)
-    return f"{target}@{hashlib.sha256(Path(origin).read_bytes()).hexdigest() if origin else ''}"
+    return f"{target}@{package_digest(module.partition('.')[0])}"
+
+
+@functools.cache
+def package_digest(name: str) -> str:
+    """Of all the Python files of an installed package, or of a module that stands alone."""
+    module = sys.modules.get(name)
+    files = [file for folder in getattr(module, "__path__", ()) for file in sorted(Path(folder).rglob("*.py"))]
+    origin = getattr(module, "__file__", None)
+    digest = hashlib.sha256()
+    for file in files or ([Path(origin)] if origin else []):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()
 
 
 def load(target: str, sources: Sources) -> Any:
@@ -123,6 +134,17 @@ def load(target: str, sources: Sources) -> Any:
         public = [found for found, value in vars(module).items() if callable(value) and found[0] != "_"]
         raise InputError(f"{target}: {unknown('name', name, public)}")
     return getattr(module, name)
+
+
+def load_afresh(target: str, sources: Sources) -> Any:
+    """From the files as they are now, even where the session has imported an earlier state of one."""
+    _FINDER.forget()
+    earlier = {name: sys.modules.pop(name) for name in sources if name in sys.modules} if is_file_target(target) else {}
+    try:
+        return load(target, sources)
+    finally:
+        _FINDER.disown(earlier)
+        sys.modules.update(earlier)
 
 
 def module_name(target: str) -> str:
@@ -157,7 +179,7 @@ def _is_installed(entry: str) -> bool:
 
 def _add_if_local(module: str, roots: Sequence[Path], sources: dict[str, Source]) -> None:
     steps = module.split(".")
-    if module in sources or steps[0] in _NEVER_LOCAL:
+    if module in sources or steps[0] in NEVER_LOCAL:
         return
     for root in roots:
         base = root.joinpath(*steps)
@@ -209,6 +231,10 @@ class _Finder(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         for name in self._imported:
             sys.modules.pop(name, None)
         self._imported = {}
+
+    def disown(self, names: Iterable[str]) -> None:
+        for name in names:
+            self._imported.pop(name, None)
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> importlib.machinery.ModuleSpec | None:
         if name not in self._sources:

@@ -13,7 +13,7 @@ from relbench.errors import InputError, UnknownKeyError
 from relbench.files import shipped
 from relbench.models.loading import problem_keys
 from relbench.problems.overrides import flatten, plain
-from relbench.study.cases import Budget, Case, distinct, named_problems
+from relbench.study.cases import Budget, Case, NamedProblem, distinct, named_problems
 from relbench.study.factors import Factor, combinations, read_factors
 from relbench.study.recipes import Recipe
 from relbench.study.resolving import Entry, algorithm_name, make_recipe
@@ -64,7 +64,8 @@ class Planner:
         self.algorithms = dict(zip(names, entries, strict=True))
         given = flatten(overrides or {})
         with_code_named = {key: _with_targets(value) if self._owner(key) else value for key, value in given.items()}
-        self.overrides = flatten(plain(with_code_named))
+        self.overrides = flatten({key: _as_setting(value) for key, value in with_code_named.items()})
+        self._arrays_and_frames = {key: value for key, value in given.items() if hasattr(value, "shape")}
 
     def cases(self, problems: Any, factors: Mapping[str, Any] | None, budget: Budget) -> list[Case]:
         named, all_factors = named_problems(problems, self.folders), self._factors(factors)
@@ -74,10 +75,18 @@ class Planner:
         own_factors = [factor for factor in all_factors if not any(map(self._owner, factor.keys))]
         fixed = {key: value for key, value in self.overrides.items() if not self._owner(key)}
         return [
-            problem.case(levels, *_settings_and_budget(fixed | overrides, budget))
+            problem.case(levels, *_settings_and_budget(fixed | self._as_given(problem) | overrides, budget))
             for problem in named
             for levels, overrides in combinations(own_factors)
         ]
+
+    def _as_given(self, problem: NamedProblem) -> dict[str, Any]:
+        """A config holds arrays and tables as lists. The user's own function gets them as they were."""
+        return {
+            key: value
+            for key, value in self._arrays_and_frames.items()
+            if not self._owner(key) and (problem.takes_any_key or key.removeprefix(OF_THE_PROBLEM) in problem.own_keys)
+        }
 
     def entrants(self, factors: Mapping[str, Any] | None = None) -> list[Entrant]:
         all_factors, entrants = self._factors(factors), []
@@ -143,6 +152,10 @@ def _entries(algorithms: Any) -> list[Entry]:
         return [_renamed(plain(_with_targets(entry)), str(name)) for name, entry in algorithms.items()]
     is_a_list = isinstance(algorithms, Sequence) and not isinstance(algorithms, str)
     return [plain(_with_targets(entry)) for entry in (algorithms if is_a_list else [algorithms])]
+
+
+def _as_setting(value: Any) -> Any:
+    return plain(value)["parts"] if hasattr(value, "columns") else plain(value)
 
 
 def _renamed(entry: Entry, name: str) -> Entry:
