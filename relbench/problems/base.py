@@ -15,6 +15,7 @@ from pymoo.core.problem import Problem
 from relbench.arrays import Floats
 from relbench.errors import InputError, RowError
 from relbench.problems.designs import Designs, Ledger
+from relbench.problems.encodings.slots import Slots
 from relbench.problems.kernels import Space, repair_population, score_population
 from relbench.problems.looks import count_looks_of
 from relbench.problems.measures import DISCRETE_TOLERANCE, REAL_TOLERANCE, Measure
@@ -164,6 +165,18 @@ class ReliabilityProblem(Problem):
     def _scored(self, X: Floats) -> Designs:
         values, use, weakness = score_population(self.packed, self.space, X)
         return Designs(X, values, (use - self.space.allowed) / self.space.scale, weakness)
+
+    def slots(self) -> Slots | None:
+        """The problem's variables in slots, whatever its own encoding. None if its designs have no units to place."""
+        return None
+
+    def to_counts(self, X: Floats) -> Floats:
+        """The repaired designs in the model's own variables, which are those of the `counts` encoding."""
+        return self.repair(X)
+
+    def from_counts(self, counts: Floats) -> Floats:
+        """The inverse of `to_counts`. Under `options`, an option that is not listed becomes the nearest that is."""
+        return counts
 
     def in_pymoo_form(self, X: Floats) -> Any:
         """The designs as the problem that the user gave takes them."""

@@ -1,9 +1,9 @@
 """The kinds of value that problem files hold, and what the schemas of all models share."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, field_validator
 
 from relbench.errors import shorten
 from relbench.files.documents import Written
@@ -14,6 +14,7 @@ MOST_PARTS = 200_000
 MOST_RESOURCES = 50
 MOST_UNITS = 1000
 LARGEST_NUMBER = 1e100
+ENCODINGS = ("counts", "slots", "options")
 
 
 def _number(value: Any) -> Any:
@@ -112,4 +113,14 @@ class ProblemSpec(Schema):
     """The content of a problem file."""
 
     row: ClassVar[type[Row]]
+    encodings: ClassVar[tuple[str, ...]] = ("counts",)
     model: str
+    encoding: Annotated[Literal["counts", "slots", "options"], Word] | None = None
+    """None for `counts`, so that stating the default does not make another problem."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_offered(cls, encoding: str | None) -> str | None:
+        if encoding is not None and encoding not in cls.encodings:
+            raise ValueError(f"this model has no '{encoding}' encoding, only {' and '.join(cls.encodings)}")
+        return None if encoding == "counts" else encoding

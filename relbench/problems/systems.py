@@ -1,7 +1,7 @@
 """Problems made of blocks that are scored apart and joined by a structure.
 
 Each subsystem picks one *option*: a setting of its own variables, whose loss and resource use can be tabulated.
-Searches and exact methods share these tables.
+Searches and exact methods share these tables. Their settings are counts, whatever the encoding of the problem.
 """
 
 import copy
@@ -14,8 +14,12 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch, compiled
+from relbench.errors import InputError
 from relbench.problems.base import UNLIMITED, Constraint, ReliabilityProblem, Variable
-from relbench.problems.kernels import implements, mend_design, score_design
+from relbench.problems.encodings.indices import Indices, nearest_options
+from relbench.problems.encodings.kernels import Encoded, decode_population
+from relbench.problems.encodings.slots import Slots, Units
+from relbench.problems.kernels import implements, mend_design, repair_population, score_design
 from relbench.problems.networks import StructureSpec, compile_structure
 from relbench.reliability.diagram import Diagram
 from relbench.reliability.pareto import non_dominated
@@ -26,6 +30,7 @@ Made = TypeVar("Made")
 LOSS = 0
 """The column of an option table that holds `-ln R`. The resources follow it."""
 _LAST_DIGIT_OF_ONE = 2e-16
+_MOST_SLOTS = 200_000
 SUM_ROUNDING = 1e-13
 """How much the same amounts can differ, relatively, when they are added in another order."""
 
@@ -99,6 +104,10 @@ class Options:
         """Without dominated options, each subsystem's most reliable first."""
         return self[non_dominated(self.table, self.owner)]
 
+    def nearest(self, wanted: "Options") -> Ints:
+        """The row of each wanted option, or else of one that is at least as good, or else of the nearest to that."""
+        return nearest_options(self.start, self.settings, self.table, wanted.owner, wanted.settings, wanted.table)
+
 
 def system_constraints(
     resources: Sequence[str], limits: Mapping[str, float], min_reliability: float | None
@@ -122,6 +131,7 @@ class SystemProblem(ReliabilityProblem):
     convex = False
     """Whether each option's loss and cost are both convex in its real variable, or in one monotone function of it."""
     _listing_time: Stopwatch | None = None
+    _encoding: Slots | Indices | None = None
 
     def _define_structure(self, structure: StructureSpec | None) -> None:
         self.diagram = compile_structure(structure, self.subsystems, self.notes) if structure else None
@@ -139,11 +149,97 @@ class SystemProblem(ReliabilityProblem):
         self.objective_column = LOSS if minimize is None else 1 + self.resource_names.index(minimize)
         """The column of an option table whose total is minimised."""
         self.widths = np.bincount([variable.subsystem for variable in variables])
-        """How many variables each subsystem has."""
+        """How many variables each subsystem has in counts."""
         self._tables: dict[object, Any] = {}
         first_variable = np.concatenate([[0], np.cumsum(self.widths)])
         data = System(blocks, first_variable, self.structure, self.objective_column)
         self._define(data, variables, constraints, minimize or "reliability", max(work, len(workspace(self.structure))))
+        self._counts_space, self._subsystem_of_count = self.space, self.subsystem_of
+
+    def _apply_encoding(self) -> None:
+        """Replace the variables by those that the spec asks for. A model that offers encodings calls this last."""
+        if self.spec.encoding == "slots":
+            if sum(units.most for units in self._units()) > _MOST_SLOTS:
+                raise InputError(f"encoding: more than the limit of {_MOST_SLOTS:,} slots. Set a lower max_units.")
+            self._encoding = self.slots()
+        elif self.spec.encoding == "options":
+            if not self.options().complete:
+                raise InputError("encoding: there are too many options to list. Set a lower max_units, or use slots.")
+            self._encoding = Indices(self.options(), self.space, self.packed.first_variable)
+        encoding = self._encoding
+        if encoding is None:
+            return
+        ranges = zip(encoding.subsystem_of, encoding.lower, encoding.upper, encoding.integer, strict=True)
+        data = Encoded(encoding.code, self.packed, self.n_var)
+        work = self.space.work_size + self.n_var
+        self._define(data, [Variable(*each) for each in ranges], self.constraints, self.measure.name, work)
+
+    def _units(self) -> list[Units]:
+        """For each subsystem that counts units, where they are."""
+        return []
+
+    def slots(self) -> Slots | None:
+        def lay_out() -> Slots | None:
+            all_units = original._units()
+            return Slots(all_units, original._counts_space, original._subsystem_of_count) if all_units else None
+
+        original = self.original
+        slots = original.remembered("slots", lay_out)
+        return slots if original is self else self.remembered("slots", lambda: copy.deepcopy(slots))
+
+    def to_counts(self, X: Floats) -> Floats:
+        original, X = self.original, self.repair(X)
+        if original._encoding is None:
+            return X
+        encoded = original.packed
+        counts = decode_population(encoded.code, X, encoded.counts_size)
+        # Slots can hold more units of a component than its count may be. Those designs are scored as they are.
+        unbounded = original._counts_space._replace(upper=np.full(encoded.counts_size, np.inf))
+        repair_population(encoded.system, unbounded, counts)
+        return counts
+
+    def from_counts(self, counts: Floats) -> Floats:
+        encoding = self.original._encoding
+        if isinstance(encoding, Indices):
+            return encoding.from_counts(counts, self.original._options_of)
+        return counts if encoding is None else encoding.from_counts(counts)
+
+    def _exactly_from_counts(self, counts: Floats) -> Floats:
+        """For `encode`, which must not hand back another design than it was given."""
+        if self.original._encoding is None:
+            return counts
+        space = self.original._counts_space
+        x = self.from_counts(np.clip(counts, space.lower, space.upper)[None])
+        changed = self._subsystem_of_count[self.to_counts(x)[0] != counts]
+        if len(changed):
+            raise InputError(
+                f"subsystem {self.subsystems[changed[0]]}: the {self.spec.encoding} encoding has no place for this "
+                "design, which is dominated or outside the bounds. Use encoding=counts."
+            )
+        return x[0]
+
+    def in_counts(self) -> Self:
+        """The same problem with the default encoding."""
+        original = self.original
+        if original.spec.encoding is None:
+            return original
+        return original.remembered("in counts", lambda: original.changed(encoding=None))
+
+    def with_limit(self, resource: int, limit: float) -> Self:
+        """An encoding's variables depend on the limits. A lower limit keeps them, so that its designs read the same."""
+        if self._encoding is None or limit > self.constraints[resource].limit:
+            return super().with_limit(resource, limit)
+        twin = copy.copy(self.original)
+        vars(twin).pop("content", None)
+        twin.spec = self.spec.model_copy(update={"limits": self.spec.limits | {self.resource_names[resource]: limit}})
+        twin._tables = {key: table for key, table in self.original._tables.items() if key in ("options", "slots")}
+        constraints = list(self.constraints)
+        constraints[resource] = replace(constraints[resource], limit=limit)
+        ranges = zip(self.subsystem_of, self.xl, self.xu, self.integer, strict=True)
+        twin._define(
+            self.packed, [Variable(*each) for each in ranges], constraints, self.measure.name, self.space.work_size
+        )
+        return twin
 
     def _maximises_reliability(self) -> bool:
         return self.objective_column == LOSS
@@ -213,7 +309,7 @@ class SystemProblem(ReliabilityProblem):
     def at(self, options: Options, position: Floats | float) -> Options:
         """The options with each real variable moved to a `position` from 0 (lower bound) to 1 (upper)."""
         variable = self.packed.first_variable[options.owner + 1] - 1
-        lower, upper = self.xl[variable], self.xu[variable]
+        lower, upper = self._counts_space.lower[variable], self._counts_space.upper[variable]
         settings = options.settings.copy()
         real = np.clip(self._real_setting(lower, upper, np.asarray(position)), lower, upper)
         settings[np.arange(len(settings)), self.widths[options.owner] - 1] = real
@@ -225,10 +321,17 @@ class SystemProblem(ReliabilityProblem):
 
     def assemble(self, settings: Floats) -> Floats:
         """The design vector, from one row of settings for each subsystem."""
-        return settings[np.arange(settings.shape[1]) < self.widths[:, None]]
+        counts = settings[np.arange(settings.shape[1]) < self.widths[:, None]]
+        holds_a_placeholder = np.isnan(counts).any()
+        return counts if holds_a_placeholder else self.from_counts(counts[None])[0]
 
     def split(self, x: Floats) -> Options:
         """The inverse of `assemble`: the option that each subsystem has in `x`."""
-        settings = np.zeros((len(self.widths), self.widths.max()))
-        settings[np.arange(settings.shape[1]) < self.widths[:, None]] = self.repair(x[None])[0]
-        return self.tabulate(np.arange(len(settings)), settings)
+        return self._options_of(self.to_counts(x[None]))
+
+    def _options_of(self, counts: Floats) -> Options:
+        """The option of each subsystem, design after design."""
+        subsystems, width = len(self.widths), self.widths.max()
+        settings = np.zeros((len(counts), subsystems, width))
+        settings[:, np.arange(width) < self.widths[:, None]] = counts
+        return self.tabulate(np.tile(np.arange(subsystems), len(counts)), settings.reshape(-1, width))

@@ -14,4 +14,4 @@ def solve(problem: BlockProblem, stopwatch: Stopwatch, tolerance: float) -> Solu
 
 
 def remedies(problem: BlockProblem, stopwatch: Stopwatch) -> list[str]:
-    return system_remedies(WhatIf(problem, solve, stopwatch))
+    return system_remedies(WhatIf(problem.in_counts(), solve, stopwatch))

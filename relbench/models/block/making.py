@@ -27,6 +27,7 @@ def block_problem(
     minimize: str | None = None,
     min_reliability: float | None = None,
     table: Mapping[str, Any] | None = None,
+    encoding: str = "counts",
 ) -> ReliabilityProblem:
     """A system whose subsystems each take one of their rows of `parts`, and one value of each of `choices`.
 
@@ -39,6 +40,7 @@ def block_problem(
         "structure": structure,
         "minimize": minimize,
         "min_reliability": min_reliability,
+        "encoding": encoding,
     }
     try:
         spec = BlockSpec.model_validate({"model": "block", "tabulated": _NOT_YET_TABULATED, **plain(question)})

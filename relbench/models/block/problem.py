@@ -5,6 +5,7 @@ of consecutive whole numbers is its own variable; any other is the position of i
 """
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,10 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import inner
 from relbench.errors import InputError, shorten, unknown
 from relbench.models.block.schema import BlockSpec
-from relbench.problems.base import Variable
+from relbench.problems.base import Assessment, Variable
+from relbench.problems.encodings.slots import Units
 from relbench.problems.kernels import implements, mend_design
+from relbench.problems.schema import MOST_UNITS
 from relbench.problems.systems import LOSS, Options, SystemProblem, score_block, system_constraints
 
 
@@ -103,6 +106,23 @@ class BlockProblem(SystemProblem):
         constraints = system_constraints(self.resource_names, spec.limits, spec.min_reliability)
         self._define_structure(spec.structure)
         self._define_blocks(_lookup(self._grids, table), variables, constraints, spec.minimize)
+        self._apply_encoding()
+
+    def _units(self) -> list[Units]:
+        """The choice that counts units is the one called `units`, or else the first that could be a count."""
+        counting = [name for name, values in self._choices.items() if _could_count_units(values)]
+        if not counting:
+            return []
+        name = "units" if "units" in counting else counting[0]
+        axis, values = 1 + list(self._choices).index(name), self._choices[name]
+        all_units = []
+        for grid, first in zip(self._grids, self.packed.first_variable.tolist(), strict=False):
+            units = Units(least=values[0], most=values[-1], components=1, count_at=first + grid.axes.index(axis))
+            # Empty slots could not say which row a subsystem without units has, so then the row stays a variable.
+            if grid.shape[0] > 1 and units.least > 0:
+                units = replace(units, components=grid.shape[0], component_at=first)
+            all_units.append(units)
+        return all_units
 
     def _lay_out_grids(self) -> list[_Grid]:
         first_values = np.array([0, *(_first_number(values) for values in self._choices.values())], dtype=np.int64)
@@ -120,7 +140,7 @@ class BlockProblem(SystemProblem):
         return Options(owner, lookup.settings, lookup.table)[~np.isnan(lookup.table[:, LOSS])]
 
     def design(self, x: Floats) -> list[dict[str, Any]]:
-        x, lookup, entries = self.repair(x[None])[0].astype(int), self.packed.blocks, []
+        x, lookup, entries = self.to_counts(x[None])[0].astype(int), self.packed.blocks, []
         for index, (subsystem, grid) in enumerate(zip(self.subsystems, self._grids, strict=True)):
             positions = np.zeros(len(grid.shape), dtype=int)
             positions[grid.axes] = x[lookup.first_variable[index] : lookup.first_variable[index + 1]] - grid.lower
@@ -145,7 +165,11 @@ class BlockProblem(SystemProblem):
             if np.isnan(self.packed.blocks.table[option, LOSS]):
                 raise InputError(f"subsystem {subsystem}: the block does not allow {shorten(entry)}")
             x += (np.array(positions)[grid.axes] + grid.lower).tolist()
-        return np.array(x, dtype=float)
+        return self._exactly_from_counts(np.array(x, dtype=float))
+
+    def assess(self, design: Any) -> Assessment:
+        """In counts, which have a place for dominated designs too."""
+        return super().assess(design) if self.spec.encoding is None else self.in_counts().assess(design)
 
     def _values_by_axis(self, subsystem: str) -> dict[str, list[Any]]:
         return {"component": self._components[subsystem], **self._choices}
@@ -184,6 +208,12 @@ def _first_number(values: list[Any]) -> int:
     first = values[0]
     is_whole = all(type(value) is int for value in values) and abs(first) < 2**31
     return first if is_whole and values == list(range(first, first + len(values))) else 0
+
+
+def _could_count_units(values: list[Any]) -> bool:
+    first = _first_number(values)
+    is_consecutive = all(type(value) is int for value in values) and values == list(range(first, first + len(values)))
+    return is_consecutive and 0 <= values[0] < values[-1] <= MOST_UNITS
 
 
 def _lookup(grids: list[_Grid], table: Floats) -> Lookup:

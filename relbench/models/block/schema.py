@@ -8,7 +8,15 @@ from pydantic import Field, model_validator
 
 from relbench.arrays import Floats
 from relbench.problems.networks import StructureSpec
-from relbench.problems.schema import MOST_RESOURCES, Amount, Probability, ProblemSpec, Row, check_the_question
+from relbench.problems.schema import (
+    ENCODINGS,
+    MOST_RESOURCES,
+    Amount,
+    Probability,
+    ProblemSpec,
+    Row,
+    check_the_question,
+)
 from relbench.validation import Schema
 
 
@@ -31,6 +39,7 @@ class Tabulated(Schema):
 
 class BlockSpec(ProblemSpec):
     row: ClassVar = Row
+    encodings: ClassVar = ENCODINGS
 
     limits: dict[str, Amount] = Field(default_factory=dict, max_length=MOST_RESOURCES)
     structure: StructureSpec | None = None

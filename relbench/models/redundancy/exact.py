@@ -19,7 +19,7 @@ def remedies(problem: RedundancyProblem, stopwatch: Stopwatch) -> list[str]:
     any_design: dict[str, Any] = {}
     if not problem.spec.min_reliability:  # Then the fewest units will do, and more need not be listed.
         any_design["max_units"] = max(max(each.min_units, each.k) for each in problem.catalogue.subsystems)
-    found = system_remedies(WhatIf(problem, solve, stopwatch), **any_design)
+    found = system_remedies(WhatIf(problem.in_counts(), solve, stopwatch), **any_design)
     if found or stopwatch.expired:
         return found
     return ["Raise the limits or max_units, or lower min_reliability."]

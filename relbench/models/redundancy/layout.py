@@ -12,6 +12,7 @@ from relbench.arrays import Floats, Ints
 from relbench.models.redundancy.bounds import Bounds
 from relbench.models.redundancy.catalogue import Catalogue, Subsystem
 from relbench.problems.base import Variable
+from relbench.problems.encodings.slots import Units
 
 ACTIVE, COLD, CHOOSE = range(3)
 STRATEGIES = ("active", "cold", "choose")
@@ -66,6 +67,21 @@ def lay_out(catalogue: Catalogue, bounds: Bounds) -> tuple[Ints, list[Variable]]
         rows.append([first_part, parts, k, least, most, strategy, subsystem.mixed, units_at, first_variable])
         first_part += parts
     return np.array(rows, dtype=np.int64), variables
+
+
+def units_of(row: list[int]) -> Units:
+    """Where the units are, for one row of a layout."""
+    count_at = row[FIRST_VARIABLE] + row[UNITS_AT]
+    names_a_component = row[PARTS] > 1 and not row[MIXED]
+    return Units(
+        least=row[LEAST],
+        most=row[MOST],
+        components=row[PARTS],
+        count_at=count_at,
+        component_at=count_at - 1 if names_a_component else None,
+        mixed=bool(row[MIXED]),
+        pure_if=row[FIRST_VARIABLE] if row[STRATEGY] == CHOOSE else None,
+    )
 
 
 def pack(catalogue: Catalogue, layout: Ints) -> Blocks:

@@ -14,11 +14,12 @@ from relbench.models.redundancy import kernel  # noqa: F401  It registers the co
 from relbench.models.redundancy.blocks import Block
 from relbench.models.redundancy.bounds import unit_bounds
 from relbench.models.redundancy.catalogue import Catalogue
-from relbench.models.redundancy.layout import LARGEST_EXPONENT, LEAST, MIXED, MOST, Blocks, K, lay_out, pack
+from relbench.models.redundancy.layout import LARGEST_EXPONENT, LEAST, MIXED, MOST, Blocks, K, lay_out, pack, units_of
 from relbench.models.redundancy.mixtures import mixed_settings
 from relbench.models.redundancy.options import pure_settings
 from relbench.models.redundancy.schema import Part, RedundancySpec
 from relbench.problems.base import LIMIT_TOLERANCE, Assessment, Constraint, Variable
+from relbench.problems.encodings.slots import Units
 from relbench.problems.schema import MOST_UNITS
 from relbench.problems.systems import LOSS, SUM_ROUNDING, Options, SystemProblem, system_constraints
 from relbench.reliability.lives import Exponential, Life
@@ -62,6 +63,12 @@ class RedundancyProblem(SystemProblem):
         has_standby = any(subsystem.strategy != "active" for subsystem in catalogue.subsystems)
         switch_must_last = has_standby and spec.switch.model == "once" and spec.switch.reliability < 1
         self.convex = not (blocks.mixing or switch_must_last)
+        if spec.encoding == "options":
+            self._largest = MOST_UNITS  # A placeholder has no index.
+        self._apply_encoding()
+
+    def _units(self) -> list[Units]:
+        return [units_of(row) for row in self.packed.blocks.layout.tolist()]
 
     def _define_within_bounds(self, blocks: Blocks, variables: list[Variable], constraints: list[Constraint]) -> None:
         work = int(blocks.layout[:, [MOST, K]].max()) + 2
@@ -136,10 +143,10 @@ class RedundancyProblem(SystemProblem):
                 ideal["failure_rate"] = min(component.life.hazard(time) for component in subsystem.components) / time
                 ideal["max_units"] = subsystem.max_units or max(subsystem.k, most_units)
                 parts.append(Part.model_construct(subsystem=subsystem.name, component="", **ideal))
-        return self.changed(parts=parts, mission_time=time)
+        return self.changed(parts=parts, mission_time=time, encoding=None)
 
     def blocks(self, x: Floats) -> list[Block]:
-        values, first = self.repair(x[None])[0].tolist(), self.packed.first_variable.tolist()
+        values, first = self.to_counts(x[None])[0].tolist(), self.packed.first_variable.tolist()
         return [
             Block.from_settings(subsystem, values[first[i] : first[i + 1]], bool(self.spec.rate_reduction))
             for i, subsystem in enumerate(self.catalogue.subsystems)
@@ -152,7 +159,8 @@ class RedundancyProblem(SystemProblem):
         return " ".join(map(str, self.blocks(x)))
 
     def encode(self, design: Any) -> Floats:
-        return np.concatenate([block.settings(bool(self.spec.rate_reduction)) for block in self._read(design)])
+        settings = [block.settings(bool(self.spec.rate_reduction)) for block in self._read(design)]
+        return self._exactly_from_counts(np.concatenate(settings))
 
     def assess(self, design: Any) -> Assessment:
         blocks = self._read(design)

@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from relbench.problems.networks import StructureSpec
 from relbench.problems.schema import (
+    ENCODINGS,
     MOST_RESOURCES,
     Amount,
     CountOrZero,
@@ -63,6 +64,7 @@ class Defuzzify(Schema):
 
 class RedundancySpec(ProblemSpec):
     row: ClassVar = Part
+    encodings: ClassVar = ENCODINGS
 
     limits: dict[str, FuzzyAmount] = Field(default_factory=dict, max_length=MOST_RESOURCES)
     mission_time: Positive | None = None
