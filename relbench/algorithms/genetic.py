@@ -20,6 +20,8 @@ class GeneticAlgorithm(Search):
     operator breeds, and any above 0 breeds at least once. The defaults are the paper's.
     """
 
+    remark = "also sees which subsystems of a scored design are the most and the least reliable"
+
     @checked
     def __init__(
         self,

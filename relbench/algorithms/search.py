@@ -42,6 +42,11 @@ class Search(Algorithm):
     designs: Designs
     """The current population, or the current design."""
 
+    black_box = True
+    """False if it reads option tables, or resources beyond those of its scored designs. Reports say so."""
+    remark = ""
+    """A clause that follows its name in reports, on what it sees or how it searches."""
+
     progress: Any = SharedName(computed=lambda search: search.__progress())
     """From 0 to 1: the share of the budget spent, or else what the termination says."""
     pop: Any = SharedName(computed=lambda search: search.__population())

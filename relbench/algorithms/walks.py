@@ -140,6 +140,8 @@ class SimulatedAnnealing(_Walk):
 class RandomSearch(_Walk):
     """Sample within a radius of the current design, and move unless the sample is worse (after Rastrigin)."""
 
+    remark = "is a local search: it samples near its current design"
+
     @checked
     def __init__(
         self,

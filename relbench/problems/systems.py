@@ -230,7 +230,7 @@ class SystemProblem(ReliabilityProblem):
         if self._encoding is None or limit > self.constraints[resource].limit:
             return super().with_limit(resource, limit)
         twin = copy.copy(self.original)
-        vars(twin).pop("content", None)
+        twin.__dict__.pop("content", None)
         twin.spec = self.spec.model_copy(update={"limits": self.spec.limits | {self.resource_names[resource]: limit}})
         twin._tables = {key: table for key, table in self.original._tables.items() if key in ("options", "slots")}
         constraints = list(self.constraints)

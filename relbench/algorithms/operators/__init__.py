@@ -8,7 +8,7 @@ from relbench.algorithms.operators.crossover import OnePointCrossover, Subsystem
 from relbench.algorithms.operators.mutation import CreepMutation, MaxMinMutation, RedrawMutation
 from relbench.algorithms.operators.neighbourhood import BallNeighbourhood, OffsetNeighbourhood, StepNeighbourhood
 from relbench.algorithms.operators.penalty import DynamicPenalty, FeasibilityFirst, PricedPenalty, Prices, StaticPenalty
-from relbench.algorithms.operators.sampling import LatinHypercubeSampling, RandomSampling
+from relbench.algorithms.operators.sampling import LatinHypercubeSampling, LeanSampling, RandomSampling
 from relbench.algorithms.operators.selection import RouletteSelection, TournamentSelection, TruncationSelection
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "FeasibilityFirst",
     "GeometricCooling",
     "LatinHypercubeSampling",
+    "LeanSampling",
     "LinearCooling",
     "MaxMinMutation",
     "OffsetNeighbourhood",

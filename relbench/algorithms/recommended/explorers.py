@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.random import Generator
 
+from relbench.algorithms.operators.sampling import Sampling
 from relbench.algorithms.recommended.annealer import Chain, Moves, anneal
 from relbench.algorithms.recommended.landscape import survey
 from relbench.arrays import Floats
@@ -19,6 +20,10 @@ _FIRST_PRICE = 4.0
 
 class Explorer(Protocol):
     def restart(self) -> None: ...
+
+    def start_from(self, sampling: Sampling) -> None:
+        """After `restart`, replace its random start."""
+        ...
 
     def advance(self, done: int, length: int) -> int:
         """Go on with a round of `length` evaluations of which `done` are spent. Return how many more were."""
@@ -56,6 +61,10 @@ class TableExplorer:
         self._chain.choice[:] = memory[:, 0]
         self._best_value = np.inf
 
+    def start_from(self, sampling: Sampling) -> None:
+        (x,) = sampling(self._problem, 1, self._rng)
+        self._chain.choice[:] = self._options.nearest(self._problem.original.split(x))
+
     def advance(self, done: int, length: int) -> int:
         ledger, (hot, cold) = self._problem.ledger, self._temperatures
         assert ledger is not None
@@ -89,6 +98,11 @@ class DifferentialExplorer:
     def restart(self) -> None:
         self._X = self._rng.uniform(self._lower, self._upper, (self._size, self._problem.n_var))
         self._value, self._violation = np.full((2, self._size), np.inf)
+
+    def start_from(self, sampling: Sampling) -> None:
+        X = self._problem.repair(sampling(self._problem, self._size, self._rng))
+        within_rounding = self._rng.uniform(-0.49, 0.49, X.shape)
+        self._X = np.where(self._problem.integer, X + within_rounding, X)
 
     def advance(self, done: int, length: int) -> int:
         X, rng, size = self._X, self._rng, self._size

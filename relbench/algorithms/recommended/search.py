@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from relbench.algorithms.operators.sampling import OptionalSampling
 from relbench.algorithms.parameters import Count, Positive, Share, checked
 from relbench.algorithms.recommended.annealer import Moves
 from relbench.algorithms.recommended.explorers import DifferentialExplorer, Explorer, TableExplorer
@@ -26,6 +27,9 @@ class ExchangeAnnealing(Search):
     row have brought nothing. Every candidate scored counts, finite differences included.
     """
 
+    black_box = False
+    remark = "reads every subsystem's option table"
+
     @checked
     def __init__(
         self,
@@ -46,11 +50,13 @@ class ExchangeAnnealing(Search):
         feasible_share: Annotated[Chance, Field(gt=0)] = 0.797,
         levels: Annotated[Count, Field(ge=2, le=200)] = 32,
         patience: Count = 10,
+        sampling: OptionalSampling = None,
     ) -> None:
         super().__init__()
         self.round_length, self.temperatures = round_length, (hot, cold)
         self.moves = Moves(another, recall, jump, reach, skew, refill, swap, softness, adaptation, feasible_share)
         self.memory, self.levels, self.patience = memory, levels, patience
+        self.sampling = sampling
 
     def start(self) -> None:
         problem, rng = self.problem, self.random_state
@@ -72,6 +78,8 @@ class ExchangeAnnealing(Search):
         if self._explored >= self._round:
             self._round, self._explored = self._next_round_length(), 0
             self._explorer.restart()
+            if self.sampling is not None:
+                self._explorer.start_from(self.sampling)
         self._explored += self._explorer.advance(self._explored, self._round)
         if self._patterns and self._explored >= self._round:
             self._patterns.try_design(self._explorer.best())

@@ -1,0 +1,2 @@
+# Few units, near the limits
+_target_: relbench.algorithms.operators.LeanSampling
