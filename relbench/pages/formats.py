@@ -2,46 +2,19 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from relbench.files.writing import write_text
+from relbench.pages import latex
 
 MISSING = "–"
 _LEAST_IN_DECIMALS = 1e-12
 _LARGEST_GAP_SHOWN_AS_ZERO = 1e-9
 _LEAST_P_VALUE = 1e-300
-_WIDEST_UNWRAPPED_COLUMN = 44
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': "''",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    MISSING: "--",
-    "×": r"$\times$",
-    "Ł": r"\L{}",
-    "ł": r"\l{}",
-    "ß": r"\ss{}",
-}
-_LATEX_ACCENTS = {
-    "\u0300": "`",
-    "\u0301": "'",
-    "\u0302": "^",
-    "\u0303": "~",
-    "\u0308": '"',
-    "\u030c": "v",
-    "\u0327": "c",
-}
+_MOST_SHARE_SHOWN = 0.999
 
 
 @dataclass(frozen=True)
@@ -61,18 +34,8 @@ class TextTable:
         return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))
 
     def latex(self) -> str:
-        """Needs the packages booktabs and longtable. Long names wrap."""
-        aligned = "".join(self._latex_alignment(column) for column in range(len(self.columns)))
-        header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.columns, *self.rows))
-        caption = rf"\caption{{{_latex(f'{self.title}. {self.note}'.strip())}}} \\"
-        heads = [caption, r"\toprule", header, r"\midrule \endfirsthead \toprule", header, r"\midrule \endhead"]
-        return "\n".join([rf"\begin{{longtable}}{{{aligned}}}", *heads, *body, r"\bottomrule", r"\end{longtable}", ""])
-
-    def _latex_alignment(self, column: int) -> str:
-        width = max(len(row[column]) for row in (self.columns, *self.rows))
-        if width > _WIDEST_UNWRAPPED_COLUMN:
-            return r"p{0.24\linewidth}"
-        return "l" if column < self.labels else "r"
+        """Needs the packages booktabs and graphicx."""
+        return latex.floats(self.name, self.title, self.note, self.columns, self.rows, self.labels)
 
 
 def write_tables(folder: Path, tables: Sequence[TextTable]) -> None:
@@ -80,11 +43,7 @@ def write_tables(folder: Path, tables: Sequence[TextTable]) -> None:
     for table in tables:
         write_text(folder / f"{table.name}.md", table.markdown())
         write_text(folder / f"{table.name}.tex", table.latex())
-    preamble = (
-        "\\documentclass{article}\n\\usepackage[landscape,margin=1.5cm]{geometry}\n\\usepackage{booktabs,longtable}\n"
-    )
-    body = "\n".join(table.latex() for table in tables)
-    write_text(folder / "all.tex", f"{preamble}\\begin{{document}}\n\\small\n{body}\\end{{document}}\n")
+    write_text(folder / "all.tex", latex.document([table.latex() for table in tables]))
 
 
 def is_missing(value: Any) -> bool:
@@ -124,6 +83,17 @@ def percent(value: Any) -> str:
     return f"{100 * value:.{decimals}f}%"
 
 
+def pairings(share: float) -> str:
+    """In how many pairings of two samples' runs one side won. A sample shows no certainty, so this is no chance."""
+    if share in (0, 1):
+        return "every pairing of their runs" if share else "no pairing of their runs"
+    if share > _MOST_SHARE_SHOWN:
+        return "nearly every pairing of their runs"
+    if share < 1 - _MOST_SHARE_SHOWN:
+        return "hardly any pairing of their runs"
+    return f"{percent(share)} of the pairings of their runs"
+
+
 def gap(value: Any) -> str:
     if is_missing(value):
         return MISSING
@@ -150,17 +120,3 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 def _markdown(text: str) -> str:
     text = " ".join(text.split()).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
-
-
-def _latex(text: str) -> str:
-    return "".join(map(_latex_character, " ".join(text.split())))
-
-
-def _latex_character(character: str) -> str:
-    """pdfLaTeX stops at a character that it has no glyph for, so those are spelt as code points."""
-    if character in _LATEX or " " <= character <= "~":
-        return _LATEX.get(character, character)
-    letter, *marks = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
-        return rf"\{_LATEX_ACCENTS[marks[0]]}{{{letter}}}"
-    return rf"{{\tiny U+{ord(character):04X}}}"
