@@ -1,4 +1,4 @@
-"""References for a user's own problem, for which relbench has no exact method."""
+"""References where no exact method gives a proof: for a user's own problem, or when time runs out."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,6 +8,20 @@ from relbench.study.jobs import BEST_FOUND, Reference, Run, unpack_trace
 
 _NEGLIGIBLE = 1e-9
 """Of the value that the best run started from. A reference this small is a zero that was only approached."""
+
+
+def best_known(reference: Reference, runs: Iterable[Run | None] = ()) -> Reference:
+    """In place of a bound, which may be far from any design, the best design of the solve and of `runs`."""
+    if reference.kind != "bound":
+        return reference
+    for run in runs:
+        if run is None or run.value is None:
+            continue
+        if reference.design_value is None or run.value < reference.design_value:
+            reference = reference._replace(design=run.design, design_value=run.value, method="the best of all runs")
+    if reference.design_value is None:
+        return reference
+    return reference._replace(value=reference.design_value, kind="best_known")
 
 
 def in_the_light_of(runs: Iterable[Run | None], reference: Reference, measure: Measure) -> tuple[Reference, Measure]:

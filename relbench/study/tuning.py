@@ -24,7 +24,7 @@ from relbench.study.cases import Case
 from relbench.study.jobs import Reference, Run
 from relbench.study.provenance import code_fingerprint
 from relbench.study.recipes import Recipe
-from relbench.study.references import in_the_light_of
+from relbench.study.references import best_known, in_the_light_of
 from relbench.study.resolving import make_recipe
 from relbench.study.runner import Runner, cell
 from relbench.study.spaces import Space
@@ -146,6 +146,7 @@ class Tuner:
     def _yardstick(self, case: Case, reference: Reference) -> tuple[float, Measure]:
         """Scores need a fixed reference. Where a problem has none, runs made before the first trial supply it."""
         measure = case.problem.measure
+        reference = best_known(reference)
         if case.is_users_code:
             recipes = [self._space.make({})]
             if reference.value is None:
