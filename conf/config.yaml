@@ -17,6 +17,7 @@ workers: null            # [all cores]
 scheduler: null          # the address of a Dask scheduler
 time_limit: null         # seconds for each exact solve [60]
 alpha: null              # the level of the tests [0.05]
+focus: null              # experiment, report: the algorithm to set against each of the others
 figures: null            # draw the figures of a report [true]
 explain: null            # write the page that explains a solution [true for solve, false for experiment]
 

@@ -20,6 +20,7 @@ from relbench.api.arguments import (
     output_folder,
 )
 from relbench.api.shells import command_line
+from relbench.comparison.entrants import position_of_focus
 from relbench.comparison.results import Results, read_results
 from relbench.design.answer import Answer
 from relbench.errors import InputError
@@ -58,6 +59,7 @@ def run_experiment(
     scheduler: str | None = None,
     time_limit: Seconds = DEFAULT_TIME_LIMIT,
     alpha: Alpha = DEFAULT_ALPHA,
+    focus: str | None = None,
     explain: bool = False,
     figures: bool = True,
     context: Context = Context(),
@@ -70,6 +72,8 @@ def run_experiment(
     planner = Planner(algorithms, overrides, context.folders)
     cases = planner.cases(problems, factors, budget)
     plan = Plan(cases, planner.entrants(factors), range(seeds))
+    if focus is not None:
+        position_of_focus(focus, [(entrant.name, entrant.levels) for entrant in plan.entrants])
     name = name or "_".join(list(dict.fromkeys(case.name for case in cases))[:3])
     folder = output_folder(output, name)
     config: Settings = {
@@ -79,7 +83,7 @@ def run_experiment(
         "budget": budget,
         "factors": factors,
     }
-    config |= {"time_limit": time_limit, "alpha": alpha, **planner.overrides}
+    config |= {"time_limit": time_limit, "alpha": alpha, "focus": focus, **planner.overrides}
     with running(folder, workers, scheduler, context) as runner:
         runner.experiment(plan, time_limit, about(name, config, folder, context))
         runner.pool.close()
@@ -95,6 +99,7 @@ def report(
     rivals: Annotated[Sequence[Folder], OneOrMany] = (),
     sense: Literal["max", "min"] | None = None,
     alpha: Alpha | None = None,
+    focus: str | None = None,
     figures: bool = True,
     context: Context = Context(),
 ) -> Report:
@@ -122,11 +127,11 @@ def report(
             stack.enter_context(locked(folder))
             results = Results(cases=[], entries=[], record={}, notes=[])
         add_rivals(results, tables, sense)
-        if tables and "command" in results.record:
-            python_call = f"relbench.report({str(folder)!r}, rivals={list(map(str, tables))})"
+        if (tables or focus) and "command" in results.record:
+            python_call = f"relbench.report({str(folder)!r}, rivals={list(map(str, tables))}, focus={focus!r})"
             results.record["command"] += f"\n{context.command or python_call}"
         stored_alpha = results.record.get("config", {}).get("alpha", DEFAULT_ALPHA)
-        return finish(results, folder, alpha or stored_alpha, figures, context.keep_runs)
+        return finish(results, folder, alpha or stored_alpha, figures, context.keep_runs, focus)
 
 
 @contextlib.contextmanager
@@ -140,9 +145,17 @@ def running(folder: Path, workers: int | None, scheduler: str | None, context: C
         yield Runner(store, pool, context.progress)
 
 
-def finish(results: Results, folder: Path, alpha: float, figures: bool, keep_runs: bool = True) -> Report:
+def finish(
+    results: Results, folder: Path, alpha: float, figures: bool, keep_runs: bool = True, focus: str | None = None
+) -> Report:
+    """Without a `focus`, that of the stored experiment holds."""
     from relbench.comparison.report import write_report
 
+    if focus is None:
+        focus = results.record.get("config", {}).get("focus")
+    if focus is not None:
+        position = position_of_focus(focus, [(entry.name, entry.levels) for entry in results.entries])
+        results.focus = results.entries[position]
     with superseding(folder, "report"):
         return write_report(results, folder, alpha, figures, keep_runs)
 

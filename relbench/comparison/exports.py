@@ -66,7 +66,7 @@ def _traces(results: Results, cases: list[Case]) -> Iterator[list[Any]]:
                 curves.append(sample.export_curves)
         if not curves:
             continue
-        grid = export_grid(case.budget, results.export_points).tolist()
+        grid = export_grid(case.last_exported, results.export_points).tolist()
         gaps = _all_finite(np.maximum(case.gaps(np.concatenate(curves)), 0))
         for label, run_gaps in zip(labels, gaps, strict=True):
             for evaluations, gap in zip(grid, run_gaps.tolist(), strict=True):

@@ -61,6 +61,10 @@ def references_frame(results: Results) -> pd.DataFrame:
     ]
     columns = ["problem", *factors, "reference", "reference_kind", "objective", "method", "design"]
     columns += ["reference_unreliability", "unreliability"]
+    if results.has_bounds:
+        columns += ["bound", "bound_unreliability"]
+        for row, case in zip(rows, results.cases, strict=True):
+            row += [case.bound_objective, unreliability(case.measure, case.bound)]
     return pd.DataFrame(rows, columns=columns, dtype=object)
 
 

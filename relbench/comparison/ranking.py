@@ -6,6 +6,9 @@ On one case, each pair of entries gets a Mann-Whitney test and Vargha and Delane
 
 Across cases, Friedman's test looks at each entry's rank on each case, and Wilcoxon's signed-rank test at each pair's
 A12 - 1/2. Holm's method corrects each family of tests.
+
+The times to a common target are tested in the same ways. The verdict corrects its tests of values and of times as one
+family, and whatever it says of the black-box searches or of the focus is read from those same tests.
 """
 
 import itertools
@@ -21,6 +24,8 @@ from relbench.comparison import statistics
 from relbench.comparison.results import Case, Entry, Results
 from relbench.comparison.summary import summary_frame
 
+PairedSamples = dict[tuple[Entry, Entry], tuple[Floats, Floats]]
+
 EVEN_CHANCE = 0.5
 """The A12 of two entries that do equally well."""
 _DECIMALS_COMPARED = 12
@@ -30,7 +35,10 @@ _MOST_HIT_TOLERANCES_IN_VALUE = 30
 
 @dataclass(frozen=True)
 class Duel:
-    """Two entries on one case. `p_holm` is corrected within the case, `p_overall` over the whole experiment."""
+    """Two entries on one case. `p_holm` is corrected within the case, and `p_overall` over all cases.
+
+    `p_verdict` is corrected over the duels of final values and those of speed together.
+    """
 
     case: Case
     a: Entry
@@ -39,6 +47,7 @@ class Duel:
     a12: float
     p_holm: float
     p_overall: float
+    p_verdict: float
 
     def chance(self, entry: Entry) -> float:
         """That a run of `entry` beats one of its opponent, ties counting half."""
@@ -65,7 +74,14 @@ class Comparison:
         self.alpha = alpha
         self.cases = [case for case in results.cases if case.samples]
         self.tie_levels = {case: _tie_levels(case) for case in self.cases}
-        self.duels = self._duels()
+        self.entries = [entry for entry in results.entries if any(entry in case.samples for case in self.cases)]
+        of_values = _duels({case: _pairs_of(levels) for case, levels in self.tie_levels.items()})
+        of_speed = _duels({case: {pair: race.times for pair, race in case.races.items()} for case in self.cases})
+        family = of_values + of_speed
+        corrected = statistics.holm([duel.p_value for duel in family]).tolist()
+        family = [replace(duel, p_verdict=p_verdict) for duel, p_verdict in zip(family, corrected, strict=True)]
+        self.duels = family[: len(of_values)]
+        self.speed_duels = family[len(of_values) :]
         self.standings = self._standings()
 
     def ranks(self, case: Case) -> dict[Entry, Floats]:
@@ -80,6 +96,14 @@ class Comparison:
         counted = looks[~np.isnan(looks)]
         return float(counted.mean()) if len(counted) else None
 
+    def is_black_box(self, entry: Entry) -> bool | None:
+        """Whether it sees only values and violations. None if that is not known, as of a rival."""
+        return False if self.mean_looks(entry) else entry.black_box
+
+    def can_test_across_cases(self, tests: int) -> bool:
+        """Whether a win on every case would be significant, in a family of so many tests."""
+        return self.standings is not None and tests * 2.0 ** (1 - self.standings.cases) <= self.alpha
+
     def summary(self) -> pd.DataFrame:
         return summary_frame(self.results, self.alpha)
 
@@ -92,28 +116,22 @@ class Comparison:
         if self.standings is None or self.standings.friedman_p > self.alpha:
             return set()
         pairs = self.standings.pairs
-        separated = set()
-        for pair in pairs[pairs["p_holm"] <= self.alpha].itertuples():
-            if pair.direction > 0:
-                separated.add((pair.a, pair.b))
-            elif pair.direction < 0:
-                separated.add((pair.b, pair.a))
-        return separated
+        return _directed(pairs[pairs["p_holm"] <= self.alpha])
 
-    def _duels(self) -> list[Duel]:
-        duels = []
-        for case, levels in self.tie_levels.items():
-            pairs = list(itertools.combinations(levels, 2))
-            tests = [statistics.mann_whitney(levels[a], levels[b]) for a, b in pairs]
-            within_case = statistics.holm([p_value for p_value, _ in tests]).tolist()
-            for (a, b), (p_value, a12), p_holm in zip(pairs, tests, within_case, strict=True):
-                duels.append(Duel(case, a, b, p_value, a12, p_holm, p_overall=p_holm))
-        overall = statistics.holm([duel.p_value for duel in duels]).tolist()
-        return [replace(duel, p_overall=p_overall) for duel, p_overall in zip(duels, overall, strict=True)]
+    def better_and_sooner(self) -> tuple[set[tuple[Entry, Entry]], set[tuple[Entry, Entry]]]:
+        """As `separated`, and the pairs (sooner, later), with one correction over both."""
+        assert self.standings
+        if not self.speed_duels:
+            return self.separated(), set()
+        of_values = self.standings.pairs
+        of_speed = _pairs_across_cases(self.speed_duels, self.alpha)
+        significant = statistics.holm([*of_values["p_value"], *of_speed["p_value"]]) <= self.alpha
+        better = _directed(of_values[significant[: len(of_values)]]) & self.separated()
+        return better, _directed(of_speed[significant[len(of_values) :]])
 
     def _standings(self) -> Standings | None:
         """Problems differ in scale, so a case contributes only ranks, and for each pair its A12."""
-        entries = [entry for entry in self.results.entries if any(entry in case.samples for case in self.cases)]
+        entries = self.entries
         complete_cases = [case for case in self.cases if len(case.samples) == len(entries)]
         if len(entries) < 2 or not complete_cases:
             return None
@@ -127,16 +145,43 @@ class Comparison:
             cases=len(complete_cases),
             mean_rank=dict(sorted(mean_rank.items(), key=lambda item: item[1])),
             friedman_p=statistics.friedman(entry_ranks),
-            pairs=self._pairs_across_cases(),
+            pairs=_pairs_across_cases(self.duels, self.alpha),
         )
 
-    def _pairs_across_cases(self) -> pd.DataFrame:
-        duels_of_pair: dict[tuple[Entry, Entry], list[Duel]] = {}
-        for duel in self.duels:
-            duels_of_pair.setdefault((duel.a, duel.b), []).append(duel)
-        pairs = pd.DataFrame([_pair_row(duels, self.alpha) for duels in duels_of_pair.values()])
-        pairs["p_holm"] = statistics.holm(pairs["p_value"].to_numpy())
-        return pairs
+
+def _pairs_of(levels: dict[Entry, Floats]) -> PairedSamples:
+    return {(a, b): (levels[a], levels[b]) for a, b in itertools.combinations(levels, 2)}
+
+
+def _duels(samples: dict[Case, PairedSamples]) -> list[Duel]:
+    duels = []
+    for case, pairs in samples.items():
+        tests = [statistics.mann_whitney(*both) for both in pairs.values()]
+        within_case = statistics.holm([p_value for p_value, _ in tests]).tolist()
+        for (a, b), (p_value, a12), p_holm in zip(pairs, tests, within_case, strict=True):
+            duels.append(Duel(case, a, b, p_value, a12, p_holm, p_overall=p_holm, p_verdict=p_holm))
+    overall = statistics.holm([duel.p_value for duel in duels]).tolist()
+    return [replace(duel, p_overall=p_overall) for duel, p_overall in zip(duels, overall, strict=True)]
+
+
+def _pairs_across_cases(duels: list[Duel], alpha: float) -> pd.DataFrame:
+    duels_of_pair: dict[tuple[Entry, Entry], list[Duel]] = {}
+    for duel in duels:
+        duels_of_pair.setdefault((duel.a, duel.b), []).append(duel)
+    pairs = pd.DataFrame([_pair_row(own, alpha) for own in duels_of_pair.values()])
+    pairs["p_holm"] = statistics.holm(pairs["p_value"].to_numpy())
+    return pairs
+
+
+def _directed(pairs: pd.DataFrame) -> set[tuple[Entry, Entry]]:
+    """(winner, loser) of each pair that has a direction."""
+    directed = set()
+    for pair in pairs.itertuples():
+        if pair.direction > 0:
+            directed.add((pair.a, pair.b))
+        elif pair.direction < 0:
+            directed.add((pair.b, pair.a))
+    return directed
 
 
 def _pair_row(duels: list[Duel], alpha: float) -> dict[str, Any]:

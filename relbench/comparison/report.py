@@ -5,7 +5,7 @@ The way of a stored run to the report:
 1. `results.read_results` reads it into the sample of its algorithm on its problem.
 2. `ranking.Comparison` ranks and tests the samples; `summary` and `effects` describe them.
 3. `runs_file`, `frames` and `exports` give the CSV files.
-4. `verdict` and `warnings` give the sentences, and `sections` the `tables` and `figures`, of report.html.
+4. `opening`, `verdict` and `warnings` give the sentences, and `sections` the `tables` and `figures`, of the page.
 """
 
 import functools
@@ -20,10 +20,12 @@ import pandas as pd
 from relbench.comparison import frames
 from relbench.comparison.effects import Effects, factor_effects
 from relbench.comparison.exports import write_exports
+from relbench.comparison.opening import opening
 from relbench.comparison.ranking import Comparison
 from relbench.comparison.results import Results
 from relbench.comparison.runs_file import write_runs
 from relbench.comparison.sections import comparison_sections, reproduction_section
+from relbench.comparison.speed import speed_frame
 from relbench.comparison.tuning import report_tuning
 from relbench.comparison.verdict import factor_verdict, verdict
 from relbench.comparison.warnings import report_warnings
@@ -46,6 +48,8 @@ class Report:
     tables: dict[str, TextTable] = field(repr=False)
     _packed_runs: bytes | None = field(repr=False)
     """A copy of runs.csv, which the next experiment in the folder will replace."""
+    opening: list[str] = field(default_factory=list, repr=False)
+    """What was run."""
 
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
@@ -96,7 +100,8 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
         write_text(folder / "config.yaml", f"# @package _global_\n{to_yaml(results.record['config'])}")
         sections.append(reproduction_section(results))
     name = results.record.get("name", folder.resolve().name)
-    write_page(folder / "report.html", f"relbench: {name}", sentences, warnings, sections)
+    what_was_run = opening(comparison)
+    write_page(folder / "report.html", f"relbench: {name}", sentences, warnings, sections, what_was_run)
 
     return Report(
         folder=folder,
@@ -106,11 +111,14 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
         pairwise=pairwise.infer_objects(),
         tables={table.name: table for table in tables},
         _packed_runs=_packed(runs_file) if keep_runs else None,
+        opening=what_was_run,
     )
 
 
 def _write_other_frames(folder: Path, comparison: Comparison, effects: Effects | None) -> None:
     write_frame(folder / "references.csv", frames.references_frame(comparison.results))
+    if comparison.speed_duels:
+        write_frame(folder / "speed.csv", speed_frame(comparison))
     if comparison.standings:
         write_frame(folder / "across.csv", frames.across_frame(comparison))
         write_frame(folder / "ranks.csv", frames.ranks_frame(comparison.standings))

@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 
 from relbench.arrays import Bools, Floats
+from relbench.comparison.entrants import black_box_and_remark
 from relbench.comparison.nines import is_near_one
+from relbench.comparison.races import Race, races
 from relbench.comparison.spool import Spool, Spooled
 from relbench.comparison.traces import best_so_far, export_grid, export_points
 from relbench.errors import InputError
 from relbench.problems.measures import Measure
 from relbench.study.factors import labelled
 from relbench.study.jobs import Reference, Run, unpack_trace
-from relbench.study.references import in_the_light_of
+from relbench.study.references import best_known, in_the_light_of
 from relbench.study.store import Cell, Store
 
 CHECKPOINTS = 60
@@ -33,6 +35,9 @@ class Entry:
     name: str
     levels: dict[str, Any] = field(default_factory=dict)
     key: str | None = None
+    black_box: bool | None = None
+    """Whether it is said to see only values and violations. `Comparison.is_black_box` also heeds its looks."""
+    remark: str = ""
 
     @property
     def label(self) -> str:
@@ -72,12 +77,21 @@ class Case:
     levels: dict[str, Any]
     measure: Measure
     reference: Reference
-    budget: int = 0
+    budget: int | None = None
+    """In evaluations."""
     size: int = 1
     key: str | None = None
     is_users_code: bool = False
     """Then the store cannot make the problem again, to draw or word its designs."""
     samples: dict[Entry, Sample] = field(default_factory=dict)
+    cpu_seconds: float | None = None
+    budget_key: Any = None
+    """The whole budget, as the store's cells have it."""
+    bound: float | None = None
+    """No design has a lower value. Only where the solve ended without a proof."""
+    races: dict[tuple[Entry, Entry], Race] = field(default_factory=dict)
+    last_exported: int = 1
+    """The evaluations at which the exported traces end."""
 
     @property
     def label(self) -> str:
@@ -85,8 +99,34 @@ class Case:
 
     @property
     def checkpoints(self) -> Floats:
+        """In the case's `time_unit`."""
+        if self.cpu_seconds:
+            return np.geomspace(self.cpu_seconds / _FIRST_CHECKPOINT_DIVISOR, self.cpu_seconds, CHECKPOINTS)
+        assert self.budget
         first = max(self.budget / _FIRST_CHECKPOINT_DIVISOR, 1)
         return np.geomspace(first, self.budget, CHECKPOINTS).round()
+
+    @property
+    def time_unit(self) -> str:
+        return "seconds" if self.cpu_seconds else "evaluations"
+
+    @property
+    def budget_text(self) -> str:
+        """Empty if no budget is known."""
+        limits = []
+        if self.budget:
+            limits.append(f"{self.budget:,} evaluations")
+        if self.cpu_seconds:
+            limits.append(f"{self.cpu_seconds:g} s of processor time")
+        return " or ".join(limits)
+
+    @property
+    def bound_objective(self) -> float | None:
+        return None if self.bound is None else float(self.measure.objective(self.bound))
+
+    def time_per_evaluation(self, evaluations: Floats, seconds: Floats) -> Floats:
+        """Of each run, in the case's `time_unit`. A trace holds no times, so a run's pace is taken to be even."""
+        return seconds / np.maximum(evaluations, 1) if self.cpu_seconds else np.ones(len(evaluations))
 
     def gaps(self, values: Floats) -> Floats:
         """Infinite for an infeasible run; NaN only if the case has no reference."""
@@ -107,6 +147,7 @@ class Results:
     store: Store | None = None
     export_points: int = 0
     """How many points of each run's trace are exported."""
+    focus: Entry | None = None
 
     @property
     def problem_factors(self) -> list[str]:
@@ -125,6 +166,10 @@ class Results:
         return False
 
     @property
+    def has_bounds(self) -> bool:
+        return any(case.bound is not None for case in self.cases)
+
+    @property
     def has_looks(self) -> bool:
         samples = [sample for case in self.cases for sample in case.samples.values()]
         return any(sample.looks is not None and (sample.looks > 0).any() for sample in samples)
@@ -139,7 +184,10 @@ def read_results(store: Store) -> Results:
     record = store.last_experiment()
     if record is None:
         raise InputError(f"output: {store.folder} holds no experiment yet. Run one there first.")
-    entries = [Entry(entrant["name"], entrant["levels"], entrant["algorithm"]) for entrant in record["entrants"]]
+    entries = [
+        Entry(entrant["name"], entrant["levels"], entrant["algorithm"], *black_box_and_remark(entrant))
+        for entrant in record["entrants"]
+    ]
     cases = [_read_case(store, record, stored) for stored in record["cases"]]
     results = Results(cases, entries, record, list(record["notes"]), store)
 
@@ -174,64 +222,87 @@ def _read_case(store: Store, record: dict[str, Any], stored: dict[str, Any]) -> 
         size=stored["size"],
         key=stored["problem"],
         is_users_code=stored.get("is_users_code", False),
+        cpu_seconds=stored.get("cpu_seconds"),
+        budget_key=_budget_key(stored),
     )
     if case.is_users_code:
-        # Cases that differ only in their budget are one problem, and share its best run.
-        budgets = {other["budget"] for other in record["cases"] if other["problem"] == case.key}
-        cells = [
-            Cell(code, stored["problem"], budget, entrant["algorithm"])
-            for budget in sorted(budgets)
-            for entrant in record["entrants"]
-        ]
-        best_runs = [store.best_run(cell, range(*record["seeds"])) for cell in cells]
+        best_runs = _best_runs(store, record, stored["problem"])
         case.reference, case.measure = in_the_light_of(best_runs, case.reference, case.measure)
+    elif case.reference.kind == "bound":
+        case.bound = case.reference.value
+        case.reference = best_known(case.reference, _best_runs(store, record, stored["problem"]))
     return case
 
 
+def _budget_key(stored_case: dict[str, Any]) -> Any:
+    return stored_case.get("budget_key", stored_case["budget"])
+
+
+def _best_runs(store: Store, record: dict[str, Any], problem: str) -> list[Run | None]:
+    """Cases that differ only in their budget are one problem, and share its best run."""
+    budgets = dict.fromkeys(_budget_key(case) for case in record["cases"] if case["problem"] == problem)
+    cells = [
+        Cell(record["code"], problem, budget, entrant["algorithm"])
+        for budget in budgets
+        for entrant in record["entrants"]
+    ]
+    return [store.best_run(cell, range(*record["seeds"])) for cell in cells]
+
+
 def _read_samples(store: Store, results: Results) -> None:
+    """Only one case's traces are in memory at a time."""
     spool = Spool()
     seeds = range(*results.record["seeds"])
     for case in results.cases:
+        traces = {}
         for entry in results.entries:
             assert case.key is not None and entry.key is not None
-            cell = Cell(results.record["code"], case.key, case.budget, entry.key)
-            sample = _sample(case, store.runs(cell, seeds), results.export_points, spool)
+            cell = Cell(results.record["code"], case.key, case.budget_key, entry.key)
+            sample, own_traces = _sample(store.runs(cell, seeds), spool)
             if sample.seeds:
                 case.samples[entry] = sample
+                traces[entry] = own_traces
+        _follow_traces(case, traces, results.export_points)
 
 
-def _sample(case: Case, runs: Iterable[tuple[int, Run]], points: int, spool: Spool) -> Sample:
-    checkpoints = case.checkpoints
-    grid = export_grid(case.budget, points)
+def _sample(runs: Iterable[tuple[int, Run]], spool: Spool) -> tuple[Sample, list[Floats]]:
     seeds = []
     numbers = []
-    first_hits = []
-    curves = []
-    export_curves = []
+    traces = []
     designs_and_errors = []
     for seed, run in runs:
         value = np.inf if run.value is None else run.value
-        trace = unpack_trace(run.trace)
         seeds.append(seed)
         numbers.append((value, run.evaluations, run.seconds, run.looks))
-        first_hits.append(_first_hit(case, trace))
-        curves.append(best_so_far(trace, checkpoints))
-        if case.reference.value is not None:
-            export_curves.append(best_so_far(trace, grid))
+        traces.append(unpack_trace(run.trace))
         designs_and_errors.append((run.design, run.error))
     values, evaluations, seconds, looks = np.array(numbers, dtype=float).reshape(-1, 4).T
-    return Sample(
-        seeds,
-        values,
-        evaluations,
-        seconds,
-        errors=[error for _, error in designs_and_errors if error],
-        looks=looks,
-        first_hit=np.array(first_hits),
-        curves=np.array(curves),
-        export_curves=np.array(export_curves),
-        designs_and_errors=spool.add(designs_and_errors),
-    )
+    errors = [error for _, error in designs_and_errors if error]
+    spooled = spool.add(designs_and_errors)
+    return Sample(seeds, values, evaluations, seconds, errors, looks, designs_and_errors=spooled), traces
+
+
+def _follow_traces(case: Case, traces: dict[Entry, list[Floats]], points: int) -> None:
+    """Keep what the report needs of the traces: first hits, curves and races."""
+    most_spent = max((int(sample.evaluations.max()) for sample in case.samples.values()), default=0)
+    case.last_exported = case.budget if case.budget and not case.cpu_seconds else max(most_spent, 1)
+    grid = export_grid(case.last_exported, points)
+    # A run ends a little after its time is up, so the last checkpoint takes all of it.
+    checkpoints = np.append(case.checkpoints[:-1], np.inf)
+    timed_traces = {}
+    for entry, own in traces.items():
+        sample = case.samples[entry]
+        paces = case.time_per_evaluation(sample.evaluations, sample.seconds)
+        timed = [trace * (pace, 1) for trace, pace in zip(own, paces, strict=True)]
+        sample.first_hit = np.array([_first_hit(case, trace) for trace in own])
+        sample.curves = np.array([best_so_far(trace, checkpoints) for trace in timed])
+        if case.reference.value is not None:
+            sample.export_curves = np.array([best_so_far(trace, grid) for trace in own])
+            for trace in timed:
+                hits = case.hits(trace[:, 1])
+                trace[hits, 1] = case.reference.value  # Hits tie.
+        timed_traces[entry] = timed
+    case.races = races(timed_traces)
 
 
 def _first_hit(case: Case, trace: Floats) -> float:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relbench.arrays import Floats
+from relbench.arrays import Bools, Floats
 from relbench.comparison.nines import ObjectiveScale, is_near_one, written_value
 from relbench.comparison.results import Case, Entry, Results, Sample
 from relbench.comparison.run_tables import RunRow, RunTable, level_key
@@ -13,6 +13,8 @@ from relbench.errors import InputError, unknown
 from relbench.problems.measures import DISCRETE_TOLERANCE, Measure
 from relbench.study.jobs import Reference
 
+_MOST_OVERRUN = 1.1
+"""Of a budget in seconds: any run ends a little after its time is up."""
 _FINE_ROUNDING = 0.005
 """Rounding that moves the gap by more than this hides too much for a figure to be taken for a result that we know."""
 
@@ -83,6 +85,8 @@ def _add_cases(results: Results, table: RunTable, measure: Measure) -> None:
         if key not in cases:
             reference = Reference() if value is None else Reference(value, row.reference_kind or "best_known")
             cases[key] = Case(row.problem, row.problem_levels, measure, reference)
+            if row.bound is not None:
+                cases[key].bound = written_value(measure, row.bound)
             results.cases.append(cases[key])
         if value not in (None, cases[key].reference.value):
             raise table.error(row, "reference", f"differs from the first row of {cases[key].label}")
@@ -98,8 +102,8 @@ def _sample(case: Case, rows: list[RunRow], table: RunTable) -> Sample:
         if case.measure.is_reliability and row.objective is not None and not 0 <= row.objective <= 1:
             raise table.error(row, "objective", f"{row.objective} is not a reliability")
     values = _values(case, rows, table.notes)
-    impossible = case.gaps(values) < -case.measure.hit_tolerance
-    if case.reference.kind in ("optimal", "bound") and impossible.any():
+    impossible = _beyond_what_is_possible(case, values)
+    if impossible.any():
         values[impossible] = np.inf
         table.notes.append(
             f"{name} claims more than is possible on {case.label} in {impossible.sum()} of {len(rows)} runs. "
@@ -108,8 +112,17 @@ def _sample(case: Case, rows: list[RunRow], table: RunTable) -> Sample:
     evaluations, seconds = np.array([(row.evaluations, row.seconds) for row in rows]).T
     if case.budget and (evaluations > case.budget).any():
         table.notes.append(f"{name} spent more than the budget of {case.budget:,} on {case.label}.")
+    if case.cpu_seconds and (seconds > _MOST_OVERRUN * case.cpu_seconds).any():
+        table.notes.append(f"{name} took more than the budget of {case.cpu_seconds:g} s on {case.label}.")
     seeds = [position if row.seed is None else row.seed for position, row in enumerate(rows)]
     return Sample(seeds, values, evaluations, seconds)
+
+
+def _beyond_what_is_possible(case: Case, values: Floats) -> Bools:
+    limit = case.reference.value if case.reference.kind in ("optimal", "bound") else case.bound
+    if limit is None:
+        return np.zeros(len(values), dtype=bool)
+    return case.measure.gap(values, limit) < -case.measure.hit_tolerance
 
 
 def _values(case: Case, rows: list[RunRow], notes: list[str]) -> Floats:

@@ -38,6 +38,7 @@ class RunRow:
     seconds: float
     reference: Decimal | None
     reference_kind: str
+    bound: Decimal | None
 
 
 class RunTable:
@@ -50,6 +51,10 @@ class RunTable:
             column = table.column(name)
             if column is not None:
                 columns[name] = column
+        bound = table.column("bound")
+        if bound is not None and "reference" in columns and bound > columns["reference"]:  # Else it is a factor.
+            columns["bound"] = bound
+        self._has_bound = "bound" in columns
         names = {table.text(row, columns["algorithm"]) for row in range(len(table.rows))} | {"algorithm"}
         others = {header: i for i, header in enumerate(table.headers) if header and i not in columns.values()}
         self._algorithm_factors = [
@@ -101,6 +106,7 @@ class RunTable:
             seconds=np.nan if took is None else float(took),
             reference=self._in_full(index, "reference", "reference_unreliability"),
             reference_kind=self._text(index, "reference_kind"),
+            bound=self._number(index, "bound") if self._has_bound else None,
         )
 
     def _in_full(self, index: int, column: str, complement_column: str) -> Decimal | None:

@@ -20,16 +20,21 @@ def write_runs(path: Path, results: Results) -> None:
     with_looks = results.has_looks
     if with_looks:
         columns.append("looks")
+    if results.has_bounds:
+        columns.append("bound")
     write_csv(path, columns, _rows(results, with_unreliability, with_looks))
 
 
 def _rows(results: Results, with_unreliability: bool, with_looks: bool) -> Iterator[list[Any]]:
+    with_bound = results.has_bounds
     for case in results.cases:
         for entry, sample in case.samples.items():
             labels = [case.name, entry.name, *results.levels(case, entry)]
             for run, outcome in enumerate(_outcomes(case, sample, with_unreliability)):
                 if with_looks:
                     outcome.append(None if sample.looks is None else _count(sample.looks[run]))
+                if with_bound:
+                    outcome.append(case.bound_objective)
                 yield labels + outcome
 
 

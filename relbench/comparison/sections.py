@@ -8,8 +8,10 @@ import pandas as pd
 from relbench.comparison import tables
 from relbench.comparison.effects import Effects
 from relbench.comparison.figures import ranks, runs
+from relbench.comparison.focus import focus_table
 from relbench.comparison.ranking import Comparison
 from relbench.comparison.results import Case, Results
+from relbench.comparison.speed import speed_table
 from relbench.files.writing import to_yaml
 from relbench.models.loading import from_content
 from relbench.pages.figures.canvas import Gallery, Picture
@@ -30,6 +32,7 @@ def comparison_sections(
         _overview(comparison, gallery),
         _runs(comparison, gallery),
         _each_problem(comparison, summary),
+        Section("Speed", [speed_table(comparison)] if comparison.speed_duels else []),
         _factors(effects, gallery),
         _designs(comparison.results, gallery),
     ]
@@ -68,8 +71,14 @@ def best_design(case: Case) -> str | None:
 
 def _overview(comparison: Comparison, gallery: Gallery | None) -> Section:
     section = Section("Overview", [tables.overview_table(comparison)])
+    focus = comparison.results.focus
+    if focus and focus in comparison.entries and len(comparison.entries) > 1:
+        section.items.append(focus_table(comparison, focus))
     standings = comparison.standings
     if standings is None or standings.cases < 2:
+        return section
+    if not comparison.can_test_across_cases(len(standings.pairs)):
+        section.items.append(f"{standings.cases} problems are too few to tell two algorithms apart across problems.")
         return section
     if gallery and len(standings.mean_rank) <= _MOST_ALGORITHMS_RANKED:
         figure = ranks.critical_difference(standings.mean_rank, comparison.separated())

@@ -8,6 +8,7 @@ import pandas as pd
 from relbench.comparison import statistics
 from relbench.comparison.effects import Effects
 from relbench.comparison.frames import across_frame, references_frame
+from relbench.comparison.nines import unreliability
 from relbench.comparison.ranking import EVEN_CHANCE, Comparison, Duel
 from relbench.comparison.results import Case, Results
 from relbench.models.loading import from_content
@@ -17,6 +18,7 @@ from relbench.problems.base import short_json
 
 _OBJECTIVE_DIGITS = 7
 _LARGEST_DESIGN_SHOWN = 30
+_BLACK_BOX = {True: "yes", False: "no", None: "not known"}
 
 
 def objective_text(case: Case, objective: float | None, unreliability: float | None) -> str:
@@ -63,12 +65,18 @@ def summary_table(comparison: Comparison, summary: pd.DataFrame) -> TextTable:
         f"Hit rates come with Wilson's {100 * (1 - comparison.alpha):g}% interval. Medians count infeasible runs as "
         "worst; mean and SD are of the feasible runs. Evals to hit is the expected number with restarts."
     )
+    if comparison.results.has_bounds:
+        columns.append("Bound")
+        for row, (case, _) in zip(rows, pairs, strict=True):
+            row.append(bound_text(case))
+        note += " Where there is a bound, no design is better than it, and gaps are to the best design known."
     return TextTable("summary", "Results on each problem", columns, rows, labels=2, note=note)
 
 
 def overview_table(comparison: Comparison) -> TextTable:
     mean_rank = comparison.standings.mean_rank if comparison.standings else {}
     with_looks = comparison.results.has_looks
+    with_sight = any(comparison.is_black_box(entry) is not None for entry in comparison.entries)
     rows = []
     for entry in list(mean_rank) or comparison.results.entries:
         samples = {case: case.samples[entry] for case in comparison.cases if entry in case.samples}
@@ -96,10 +104,16 @@ def overview_table(comparison: Comparison) -> TextTable:
         )
         if with_looks:
             rows[-1].append(formats.number(comparison.mean_looks(entry), 3))
+        if with_sight:
+            rows[-1].append(_BLACK_BOX[comparison.is_black_box(entry)])
     columns = ["Algorithm", "Mean rank", "Runs", "Feasible", "Hit rate", "Median gap", "Seconds a run"]
     if with_looks:
         columns.append("Looks a run")
-    return TextTable("overview", "All problems together", columns, rows)
+    note = ""
+    if with_sight:
+        columns.append("Black box")
+        note = "A black-box search sees only values and violations."
+    return TextTable("overview", "All problems together", columns, rows, note=note)
 
 
 def pairwise_table(comparison: Comparison) -> TextTable:
@@ -111,19 +125,19 @@ def pairwise_table(comparison: Comparison) -> TextTable:
             f"{duel.a12:.2f}",
             formats.p_value(duel.p_value),
             formats.p_value(duel.p_holm),
-            _winner(duel, comparison.alpha),
+            winner_text(duel, comparison.alpha),
         ]
         for duel in comparison.duels
     ]
     note = (
         "Two-sided Mann-Whitney tests, with Holm's correction within each problem. "
-        "A12 is the chance that a run of A beats one of B."
+        "A12 is the share of pairings of runs that A wins, ties counting half."
     )
     columns = ["Problem", "A", "B", "A12", "p", "p (Holm)", "Better"]
     return TextTable("pairwise", "Pairs on each problem", columns, rows, labels=3, note=note)
 
 
-def _winner(duel: Duel, alpha: float) -> str:
+def winner_text(duel: Duel, alpha: float) -> str:
     if duel.p_holm > alpha:
         return formats.MISSING
     side = "A" if duel.a12 > EVEN_CHANCE else "B"
@@ -188,5 +202,14 @@ def references_table(results: Results) -> TextTable:
                 caption_keys[problem.caption_key] = None
         reference = objective_text(case, row.reference, row.reference_unreliability)
         rows.append([case.label, caption, row.reference_kind or case.reference.status, reference])
+        if results.has_bounds:
+            rows[-1].append(bound_text(case))
     note = " ".join(filter(None, caption_keys))
-    return TextTable("references", "References", ["Problem", "Best design", "Kind", "Reference"], rows, 3, note)
+    columns = ["Problem", "Best design", "Kind", "Reference"]
+    if results.has_bounds:
+        columns.append("Bound")
+    return TextTable("references", "References", columns, rows, 3, note)
+
+
+def bound_text(case: Case) -> str:
+    return objective_text(case, case.bound_objective, unreliability(case.measure, case.bound))

@@ -128,8 +128,8 @@ def _verdict(holdout: pd.DataFrame, best_trial: int) -> list[str]:
 def _sentence(row: Any) -> str:
     return (
         f"{_FINDINGS[row.verdict]} on {_ROLES[row.role]}: the mean gap went from {formats.gap(row.default_mean_gap)} "
-        f"to {formats.gap(row.tuned_mean_gap)}, and a tuned run beats a default one with a chance of "
-        f"{formats.percent(row.a12)} (p = {formats.p_value(row.p_holm)}, {row.runs} runs each)."
+        f"to {formats.gap(row.tuned_mean_gap)}, and the tuned settings beat the defaults in "
+        f"{formats.pairings(row.a12)} (p = {formats.p_value(row.p_holm)}, {row.runs} runs each)."
     )
 
 
@@ -148,7 +148,7 @@ def _holdout_table(holdout: pd.DataFrame) -> TextTable:
         for row in holdout.itertuples()
     ]
     columns = ["Problem", "Role", "Default gap", "Tuned gap", "Default hits", "Tuned hits", "A12", "p (Holm)"]
-    note = "Mean gaps of feasible runs on fresh seeds. A12 is the chance that a tuned run beats a default one."
+    note = "Mean gaps of feasible runs on fresh seeds. A12 is the share of pairings of runs that the tuned one wins."
     return TextTable("holdout", "The winner against the defaults", columns, rows, labels=2, note=note)
 
 

@@ -1,28 +1,33 @@
-"""The answer in plain sentences. The chance that any of its comparisons is false is at most `alpha`."""
+"""The answer in plain sentences.
+
+The chance that `verdict` finds any difference that is not there, in final values or in speed, is at most `alpha`.
+"""
 
 import numpy as np
 
 from relbench.comparison import statistics
 from relbench.comparison.effects import Effects
+from relbench.comparison.focus import focus_across_cases, focus_case_by_case
 from relbench.comparison.ranking import EVEN_CHANCE, Comparison, Duel, Standings
 from relbench.comparison.results import Case, Entry
+from relbench.comparison.speed import speed_on_case
 from relbench.pages import formats
 
 _MOST_CASES_TOLD = 8
 _MOST_ENTRIES_TOLD = 4
 _MOST_FACTORS_TOLD = 3
+_AMONG_BLACK_BOXES = "Among the black-box searches"
 _REFERENCE_NAMES = {"best_found": "the best value found", "optimal": "the proven optimum", "bound": "the bound"}
 
 
 def verdict(comparison: Comparison) -> list[str]:
-    entries = {entry for case in comparison.cases for entry in case.samples}
-    if len(entries) < 2:
+    if len(comparison.entries) < 2:
         sentences = ["With fewer than two algorithms there is nothing to compare."]
         for case in comparison.cases[:_MOST_CASES_TOLD]:
             sentences += [_achievement(case, entry) for entry in case.samples]
         return sentences
     standings = comparison.standings
-    if standings and _has_enough_cases(standings, comparison.alpha):
+    if standings and _has_enough_cases(comparison, standings):
         return _across_cases(comparison, standings)
     return _case_by_case(comparison)
 
@@ -41,34 +46,80 @@ def factor_verdict(effects: Effects, alpha: float) -> list[str]:
         best_level = effects.means(term.first).idxmin()
         share = formats.percent(term.variance_share)
         phrases.append(f"{term.first} ({share} of the variance; {best_level} ranks best)")
-    return [f"The algorithms' factors that matter most: {formats.listing(phrases)}."]
+    return [
+        f"The algorithms' factors that matter most, by tests that are corrected separately: {formats.listing(phrases)}."
+    ]
 
 
-def _has_enough_cases(standings: Standings, alpha: float) -> bool:
+def _has_enough_cases(comparison: Comparison, standings: Standings) -> bool:
     """Whether the cases are too many to tell one by one, and enough for a win on all of them to be significant."""
-    least_p_value = 2.0 ** (1 - standings.cases)
-    return standings.cases > _MOST_CASES_TOLD and len(standings.pairs) * least_p_value <= alpha
+    pairs_raced = {(duel.a, duel.b) for duel in comparison.speed_duels}
+    tests = len(standings.pairs) + len(pairs_raced)
+    return standings.cases > _MOST_CASES_TOLD and comparison.can_test_across_cases(tests)
+
+
+def _count_tests(comparison: Comparison) -> int:
+    return len(comparison.duels) + len(comparison.speed_duels)
+
+
+def _black_boxes(comparison: Comparison) -> list[Entry]:
+    """Those that get a verdict of their own: none, unless they are several and some other search sees more."""
+    sight = {entry: comparison.is_black_box(entry) for entry in comparison.entries}
+    black_boxes = [entry for entry, is_black_box in sight.items() if is_black_box]
+    return black_boxes if len(black_boxes) > 1 and False in sight.values() else []
+
+
+def _who_sees_more(comparison: Comparison) -> list[str]:
+    sight = {entry.label: comparison.is_black_box(entry) for entry in comparison.entries}
+    informed = [label for label, is_black_box in sight.items() if is_black_box is False]
+    if not informed or len(informed) == len(sight):
+        return []
+    verb = "sees" if len(informed) == 1 else "see"
+    return [f"{formats.listing(informed)} {verb} more than values and violations, which a black-box search does not."]
 
 
 def _case_by_case(comparison: Comparison) -> list[str]:
-    sentences = [_on_case(comparison, case) for case in comparison.cases[:_MOST_CASES_TOLD]]
+    told = comparison.cases[:_MOST_CASES_TOLD]
+    focus = comparison.results.focus
+    sentences = focus_case_by_case(comparison, focus) if focus else []
+    sentences += [_on_case(comparison, case, list(case.samples), f"On {case.label}") for case in told]
+    sentences += _speed_case_by_case(comparison, told, comparison.entries, "On")
+    sentences += _who_sees_more(comparison)
+    black_boxes = _black_boxes(comparison)
+    shared = [case for case in told if len(case.samples.keys() & black_boxes) > 1]
+    for case in shared:
+        present = [entry for entry in black_boxes if entry in case.samples]
+        sentences.append(_on_case(comparison, case, present, f"{_AMONG_BLACK_BOXES} on {case.label}"))
+    sentences += _speed_case_by_case(comparison, shared, black_boxes, f"{_AMONG_BLACK_BOXES} on")
+
     count = len(comparison.cases)
     scope = "one problem" if count == 1 else f"each of {count} problems"
+    tests = f"{_count_tests(comparison)} tests" + (", of final values and of speed" if comparison.speed_duels else "")
     caveat = "So few problems say little about others." if count <= _MOST_CASES_TOLD else "The tables have the rest."
     sentences.append(
         f"These findings hold for {scope}, at the {100 * comparison.alpha:g}% level with Holm's correction over all "
-        f"{len(comparison.duels)} tests. {caveat}"
+        f"{tests}. {caveat}"
     )
     return sentences
 
 
-def _on_case(comparison: Comparison, case: Case) -> str:
-    if not any(np.isfinite(sample.values).any() for sample in case.samples.values()):
-        return f"On {case.label}, no run found a feasible design."
+def _speed_case_by_case(comparison: Comparison, cases: list[Case], entries: list[Entry], lead_in: str) -> list[str]:
+    findings = {case.label: speed_on_case(comparison, case, entries) for case in cases if case.races}
+    sentences = [f"{lead_in} {label}, {finding}" for label, finding in findings.items() if finding]
+    undecided = [label for label, finding in findings.items() if not finding]
+    if undecided:
+        sentences.append(f"{lead_in} {formats.listing(undecided)}, none is shown to reach a common target sooner.")
+    return sentences
+
+
+def _on_case(comparison: Comparison, case: Case, entries: list[Entry], where: str) -> str:
+    if not any(np.isfinite(case.samples[entry].values).any() for entry in entries):
+        return f"{where}, no run found a feasible design."
     ranks = comparison.ranks(case)
-    leader = min(ranks, key=lambda entry: ranks[entry].mean())
+    leader = min(entries, key=lambda entry: ranks[entry].mean())
     duels = [duel for duel in comparison.duels if duel.case is case and leader in (duel.a, duel.b)]
-    won = [duel for duel in duels if duel.p_overall <= comparison.alpha and duel.chance(leader) > EVEN_CHANCE]
+    duels = [duel for duel in duels if duel.opponent(leader) in entries]
+    won = [duel for duel in duels if duel.p_verdict <= comparison.alpha and duel.chance(leader) > EVEN_CHANCE]
     undecided = [duel.opponent(leader).label for duel in duels if duel not in won]
     if won:
         finding = _wins(leader, won)
@@ -80,16 +131,16 @@ def _on_case(comparison: Comparison, case: Case) -> str:
         finding = "the algorithms do equally well."
     else:
         finding = f"{leader.label} ranks first, but cannot be told apart from {formats.listing(undecided)}."
-    return f"On {case.label}, {finding} {_achievement(case, leader, name_case=False)}"
+    return f"{where}, {finding} {_achievement(case, leader, name_case=False)}"
 
 
 def _wins(leader: Entry, won: list[Duel]) -> str:
     names = formats.listing([duel.opponent(leader).label for duel in won])
-    p_value = max(duel.p_overall for duel in won)
+    p_value = max(duel.p_verdict for duel in won)
     closest = min(won, key=lambda duel: duel.chance(leader))
     return (
-        f"{leader.label} is better than {names} (p ≤ {formats.p_value(p_value)}): one of its runs "
-        f"beats one of {closest.opponent(leader).label} with a chance of {formats.percent(closest.chance(leader))}."
+        f"{leader.label} is better than {names} (p ≤ {formats.p_value(p_value)}): it beats "
+        f"{closest.opponent(leader).label} in {formats.pairings(closest.chance(leader))}."
     )
 
 
@@ -98,7 +149,7 @@ def _has_too_few_runs(comparison: Comparison, case: Case) -> bool:
     sizes = sorted(len(sample.values) for sample in case.samples.values())
     two_largest = sizes[-2:]
     least_p_value = statistics.least_p_value(two_largest[-1], two_largest[0])
-    return least_p_value * len(comparison.duels) > comparison.alpha
+    return least_p_value * _count_tests(comparison) > comparison.alpha
 
 
 def _achievement(case: Case, entry: Entry, name_case: bool = True) -> str:
@@ -118,9 +169,29 @@ def _achievement(case: Case, entry: Entry, name_case: bool = True) -> str:
 
 
 def _across_cases(comparison: Comparison, standings: Standings) -> list[str]:
-    separated = comparison.separated()
+    better, sooner = comparison.better_and_sooner()
+    order = list(standings.mean_rank)
+    focus = comparison.results.focus
+    sentences = focus_across_cases(comparison, focus, better) if focus else []
+    sentences += _ranking(comparison, standings, better)
+    sentences += _who_sees_more(comparison)
+    black_boxes = _black_boxes(comparison)
+    if black_boxes:
+        findings = _who_beats_whom([entry for entry in order if entry in black_boxes], better)
+        sentences.append(f"{_AMONG_BLACK_BOXES}, {' '.join(findings) or 'none is shown to be better.'}")
+    basis = f"These findings rest on Wilcoxon tests at the {100 * comparison.alpha:g}% level, with Holm's correction"
+    if comparison.speed_duels:
+        sentences.append(_who_is_sooner(comparison, order, sooner))
+        basis += " over those of final values and of speed together"
+    basis += "."
+    if len({case.name for case in comparison.cases}) < standings.cases / 2:
+        basis += " The problems are mostly variants of one another, so the findings may not carry to others."
+    return [*sentences, basis]
+
+
+def _ranking(comparison: Comparison, standings: Standings, better: set[tuple[Entry, Entry]]) -> list[str]:
     friedman = f"Friedman p = {formats.p_value(standings.friedman_p)}"
-    if not separated:
+    if not better:
         return [f"Across {standings.cases} problems no algorithm is shown to be better than another ({friedman})."]
     order = list(standings.mean_rank)
     leader, runner_up = order[:2]
@@ -128,10 +199,18 @@ def _across_cases(comparison: Comparison, standings: Standings) -> list[str]:
         f"Across {standings.cases} problems {leader.label} ranks first, "
         f"with a mean rank of {standings.mean_rank[leader]:.2f} among {len(order)} ({friedman})."
     )
-    basis = f"These findings rest on Wilcoxon tests at the {100 * comparison.alpha:g}% level, with Holm's correction."
-    if len({case.name for case in comparison.cases}) < standings.cases / 2:
-        basis += " The problems are mostly variants of one another, so the findings may not carry to others."
-    return [ranking, *_who_beats_whom(order, separated), _lead(comparison, leader, runner_up), basis]
+    return [ranking, *_who_beats_whom(order, better), _lead(comparison, leader, runner_up)]
+
+
+def _who_is_sooner(comparison: Comparison, order: list[Entry], sooner: set[tuple[Entry, Entry]]) -> str:
+    later = {entry: [other.label for other in order if (entry, other) in sooner] for entry in order}
+    quickest = sorted(order, key=lambda entry: -len(later[entry]))[:_MOST_ENTRIES_TOLD]
+    findings = [f"{entry.label} is sooner than {formats.listing(later[entry])}" for entry in quickest if later[entry]]
+    if not findings:
+        return "No search is shown to reach a common target sooner."
+    units = {case.time_unit for case in comparison.cases}
+    unit = " or ".join(sorted(units)).replace("seconds", "interpolated seconds")
+    return f"In {unit} to a common target, {'; '.join(findings)}."
 
 
 def _who_beats_whom(order: list[Entry], separated: set[tuple[Entry, Entry]]) -> list[str]:
@@ -158,6 +237,6 @@ def _lead(comparison: Comparison, leader: Entry, runner_up: Entry) -> str:
     cases = [case for case in comparison.cases if leader in case.samples]
     hits = np.concatenate([case.hits(case.samples[leader].values) for case in cases])
     return (
-        f"A run of {leader.label} beats one of {runner_up.label} with a mean chance of {formats.percent(chance)}, "
+        f"Averaged over the problems, {leader.label} beats {runner_up.label} in {formats.pairings(float(chance))}, "
         f"and it reached the reference in {hits.sum():,} of {len(hits):,} runs."
     )

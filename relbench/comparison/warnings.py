@@ -2,13 +2,18 @@
 
 from collections import Counter
 
+import numpy as np
+
+from relbench.arrays import Floats
 from relbench.comparison.ranking import Comparison
-from relbench.comparison.results import Case, Results
+from relbench.comparison.results import Case, Results, Sample
+from relbench.comparison.tables import bound_text
 from relbench.pages import formats
 from relbench.study.seeding import SeedCheck
 
 _MOST_ERRORS_TOLD = 10
 _MOST_NAMED = 4
+_LEAST_SHARE_OF_BUDGET = 0.75
 _VALUE_OF_TINY_RELIABILITY = 7  # -ln R, for R just below 0.001.
 _WEAK_REFERENCES = {
     "infeasible": "No design fits the limits of {}, so no run can be feasible there. task=solve says what would.",
@@ -24,9 +29,11 @@ def report_warnings(comparison: Comparison) -> list[str]:
     return [
         *_failed_runs(comparison.cases),
         *_weak_references(results.cases),
+        *_bounds(results.cases),
         *_failed_solves(results.cases),
         *_tiny_reliabilities(comparison.cases),
         *_zero_references(comparison.cases),
+        *_unspent_budgets(comparison),
         *_looks(comparison),
         *_seed_warnings(results),
         *results.notes,
@@ -46,11 +53,63 @@ def _failed_runs(cases: list[Case]) -> list[str]:
 
 def _weak_references(cases: list[Case]) -> list[str]:
     found = []
+    cases = [case for case in cases if not _has_design_and_bound(case)]
     for kind, sentence in _WEAK_REFERENCES.items():
         labels = [case.label for case in cases if (case.reference.kind or case.reference.status) == kind]
         if labels:
             found.append(sentence.format(formats.listing(labels, _MOST_NAMED)))
     return found
+
+
+def _has_design_and_bound(case: Case) -> bool:
+    return case.bound is not None and case.reference.kind == "best_known"
+
+
+def _bounds(cases: list[Case]) -> list[str]:
+    unproven = [case for case in cases if _has_design_and_bound(case)]
+    if not unproven:
+        return []
+    names = formats.listing([case.label for case in unproven], _MOST_NAMED)
+    bounds = formats.listing([f"{bound_text(case)} for {case.label}" for case in unproven], _MOST_NAMED)
+    return [
+        f"No proof came in time for {names}: gaps there are to the best design known, and may understate the true "
+        f"ones. No design is better than the bound, which is {bounds}."
+    ]
+
+
+def _unspent_budgets(comparison: Comparison) -> list[str]:
+    found = []
+    for entry in comparison.entries:
+        cases = [case for case in comparison.cases if entry in case.samples and case.budget_text]
+        shares = {case: _shares_spent(case, case.samples[entry]) for case in cases}
+        early = {case: own < _LEAST_SHARE_OF_BUDGET for case, own in shares.items()}
+        medians = {case: float(np.median(shares[case][early[case]])) for case in cases if early[case].any()}
+        if not medians:
+            continue
+        worst = min(medians, key=lambda case: medians[case])
+        sample = worst.samples[entry]
+        spent = sample.seconds if worst.cpu_seconds else sample.evaluations
+        amount = formats.number(float(np.median(spent[early[worst]])), 3)
+        stopped = sum(int(own.sum()) for own in early.values())
+        runs = sum(map(len, early.values()))
+        found.append(
+            f"{entry.label} stopped well short of its budget in {stopped:,} of {runs:,} runs, so its results may "
+            f"understate it. On {worst.label} those runs spent a median of {amount} {worst.time_unit}, "
+            f"of a budget of {worst.budget_text}."
+        )
+    return found
+
+
+def _shares_spent(case: Case, sample: Sample) -> Floats:
+    """Of the limit that each run came nearest to. NaN for a failed run, and for a rival that does not say."""
+    shares = np.zeros(len(sample.seeds))
+    if case.budget:
+        shares = np.maximum(shares, sample.evaluations / case.budget)
+    if case.cpu_seconds:
+        shares = np.maximum(shares, sample.seconds / case.cpu_seconds)
+    if sample.errors:
+        shares[sample.evaluations == 0] = np.nan
+    return shares
 
 
 def _failed_solves(cases: list[Case]) -> list[str]:
@@ -102,7 +161,7 @@ def _looks(comparison: Comparison) -> list[str]:
 
 def _seed_warnings(results: Results) -> list[str]:
     checks = [SeedCheck(**stored) for stored in results.record.get("seed_checks", [])]
-    cases = {(case.key, case.budget): case for case in results.cases}
+    cases = {(case.key, case.budget_key): case for case in results.cases}
     identical = {}
     unrepeatable = {}
     for entry in results.entries:

@@ -28,7 +28,12 @@ class Section:
 
 
 def write_page(
-    path: Path, title: str, verdict: Sequence[str], warnings: Sequence[str], sections: Sequence[Section]
+    path: Path,
+    title: str,
+    verdict: Sequence[str],
+    warnings: Sequence[str],
+    sections: Sequence[Section],
+    opening: Sequence[str] = (),
 ) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -40,6 +45,7 @@ def write_page(
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     page = environment.get_template("page.html").render(
         title=title,
+        opening=opening,
         verdict=verdict,
         warnings=warnings,
         sections=[section for section in sections if section.items],

@@ -127,7 +127,8 @@ def test_only_what_is_new_runs_and_nothing_stale_is_reused_or_lost(cli, tmp_path
 def test_references_are_cached_by_content_and_a_bound_is_labelled(cli, tmp_path):
     arguments = ("algorithm=uniform", "seeds=1", "time_limit=1", "output=out", *QUICK)
     cli("problem=generated_mesh", *arguments)
-    assert read_rows(tmp_path / "out" / "runs.csv")[0]["reference_kind"] == "bound"
+    (run,) = read_rows(tmp_path / "out" / "runs.csv")
+    assert run["reference_kind"] == "best_known" and float(run["bound"]) > float(run["reference"])
     (tmp_path / "same.json").write_text(relbench.load_problem("generated_mesh").content)
     assert "Exact solves: 0 to do" in cli("problem=same.json", *arguments).err
 

@@ -20,15 +20,19 @@ def run(arguments: dict[str, Any], call: Call) -> int:
 
 def present(found: Report) -> None:
     tables = found.tables
+    terminal.say([*found.opening, ""])
     if "holdout" in tables:
         for name in ("settings", "holdout"):
             if name in tables:
                 terminal.show(tables[name], most_rows=_MOST_SUMMARY_ROWS)
     elif len(tables["summary"].rows) <= _MOST_SUMMARY_ROWS:
         terminal.show(tables["summary"], ["Problem", "Algorithm", "Best", "Feasible", "Hit rate", "Median gap"])
-        terminal.show(tables["references"], ["Problem", "Kind", "Reference"])
+        references = tables["references"]
+        terminal.show(references, [column for column in references.columns if column != "Best design"])
     else:
         terminal.show(tables["overview"])
+    if "focus" in tables:
+        terminal.show(tables["focus"])
     terminal.warn(found.warnings)
     terminal.say(found.verdict)
     terminal.say([f"\nReport: {found.folder / 'report.html'}"], "bold")

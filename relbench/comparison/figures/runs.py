@@ -28,9 +28,9 @@ _JUST_ABOVE_ONE = 1 + 1e-12
 def group_cases(cases: Sequence[Case]) -> list[Panel]:
     """A panel for each case if they are few, else for each problem, else one for all. Budgets are never pooled."""
     for title in (lambda case: case.label, lambda case: case.name, lambda case: "All problems"):
-        groups: dict[tuple[str, int], list[Case]] = {}
+        groups: dict[tuple[str, str], list[Case]] = {}
         for case in cases:
-            groups.setdefault((title(case), case.budget), []).append(case)
+            groups.setdefault((title(case), case.budget_text), []).append(case)
         if len(groups) <= _MOST_PANELS:
             break
     titled = []
@@ -57,10 +57,10 @@ def convergence(groups: Sequence[Panel], entries: Sequence[Entry]) -> Figure:
             ax.plot(steps, np.where(feasible, scale(median), np.nan), linewidth=1.6, **style)
         ax.set(
             xscale="log",
-            xlabel="evaluations",
+            xlabel=_time_label(cases[0]),
             ylabel="gap",
             title=short(title, 50),
-            xlim=(steps[0] * 0.9, cases[0].budget * 1.1),
+            xlim=(steps[0] * 0.9, steps[-1] * 1.1),
         )
         scale.label(ax.yaxis, infeasible=False)
         plain_log_ticks(ax.xaxis)
@@ -94,17 +94,16 @@ def final_gaps(groups: Sequence[Panel], entries: Sequence[Entry]) -> Figure:
 def run_lengths(groups: Sequence[Panel], entries: Sequence[Entry]) -> Figure:
     figure, axes = panels(len(groups), height=3.0)
     for ax, (title, cases) in zip(axes, groups, strict=True):
-        steps = np.geomspace(cases[0].checkpoints[0], cases[0].budget, _RUN_LENGTH_STEPS)
+        steps = np.geomspace(cases[0].checkpoints[0], cases[0].checkpoints[-1], _RUN_LENGTH_STEPS)
         for position, entry in enumerate(entries):
-            samples = [case.samples[entry] for case in cases if entry in case.samples]
-            lengths = [sample.first_hit for sample in samples if sample.first_hit is not None]
+            lengths = [_times_to_hit(case, case.samples[entry]) for case in cases if entry in case.samples]
             if lengths:
                 ordered = np.sort(np.concatenate(lengths))
                 reached = 100 * np.searchsorted(ordered, steps * _JUST_ABOVE_ONE, side="right") / len(ordered)
                 ax.step(steps, reached, where="post", linewidth=1.6, **line_style(position))
         ax.set(
             xscale="log",
-            xlabel="evaluations",
+            xlabel=_time_label(cases[0]),
             ylabel="runs at the reference (%)",
             ylim=(-3, 103),
             title=short(title, 50),
@@ -131,6 +130,20 @@ def hit_rates(cases: Sequence[Case], entries: Sequence[Entry]) -> Figure:
         ax.grid(visible=False)
     figure.colorbar(image, ax=axes, label="hit rate (%)", shrink=0.6)
     return figure
+
+
+def _time_label(case: Case) -> str:
+    return "seconds (interpolated from evaluations)" if case.cpu_seconds else "evaluations"
+
+
+def _times_to_hit(case: Case, sample: Sample) -> Floats:
+    """A hit just after the time was up is drawn at its end."""
+    assert sample.first_hit is not None
+    hit = np.isfinite(sample.first_hit)
+    paces = case.time_per_evaluation(sample.evaluations, sample.seconds)
+    times = sample.first_hit.copy()
+    times[hit] = np.minimum(times[hit] * paces[hit], case.checkpoints[-1])
+    return times
 
 
 def _hit_percent(case: Case, entry: Entry) -> float:
