@@ -12,7 +12,7 @@ problems: null           # names or paths; problem=... gives one
 algorithms: null         # names, paths or configs [ga, sa, random_search, recommended]
 factors: null            # key: [levels]
 seeds: null              # [30; 10 for tune and front]
-budget: null             # {evaluations: 50000, seconds: 3600} for each run
+budget: null             # {evaluations: 50000, seconds: 3600} for each run; cpu_seconds ends a run with its best design
 workers: null            # [all cores]
 scheduler: null          # the address of a Dask scheduler
 time_limit: null         # seconds for each exact solve [60]

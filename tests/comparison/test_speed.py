@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from relbench.comparison import statistics
 from relbench.comparison.races import races
 from relbench.comparison.ranking import Comparison
 from relbench.comparison.results import Case, Entry, Results, Sample
@@ -74,14 +75,19 @@ def test_across_many_problems_the_verdict_covers_speed_black_boxes_and_the_focus
     assert "In evaluations to a common target, c is sooner than a and b; a is sooner than b." in sentences
 
 
-@pytest.mark.parametrize(("lowest", "seeds"), [(1, 10), (2.5, 10)], ids=["no hits", "mostly tied"])
-def test_equal_searches_differ_in_speed_no_more_often_than_alpha(lowest, seeds):
-    """The bound allows for the simulation's own noise: a true rate of 5% passes 99 times in 100."""
-    rng, repeats, false = np.random.default_rng(0), 600, 0
+def false_findings_of_speed(lowest, repeats):
+    rng, false = np.random.default_rng(0), 0
     for _ in range(repeats):
-        comparison = compare([[[random_run(rng, lowest) for _ in range(seeds)] for _ in range(2)]])
-        false += comparison.speed_duels[0].p_value <= 0.05
-    assert 0 < false <= stats.binom.ppf(0.99, repeats, 0.05)
+        traces = {name: [np.reshape(random_run(rng, lowest), (-1, 2)) for _ in range(10)] for name in "ab"}
+        p_value, _ = statistics.mann_whitney(*races(traces)["a", "b"].times)
+        false += p_value <= 0.05
+    return false
+
+
+@pytest.mark.parametrize("lowest", [1, 2.5], ids=["no ties", "mostly tied"])
+def test_equal_searches_differ_in_speed_no_more_often_than_alpha(lowest):
+    """The bound allows for the simulation's own noise: a true rate of 5% passes 99 times in 100."""
+    assert 0 < false_findings_of_speed(lowest, 600) <= stats.binom.ppf(0.99, 600, 0.05)
 
 
 @pytest.mark.parametrize(("problems", "repeats"), [(2, 200), (10, 60)])
