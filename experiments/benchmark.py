@@ -27,9 +27,9 @@ Rows = Iterator[list[str]]
 FYFFE_WEIGHTS = {"limits.weight": list(range(159, 192))}
 
 
-def hits(problems: Any, algorithm: str, seeds: int, evaluations: int, **keys: Any) -> tuple[float, str]:
+def runs_of(problems: Any, algorithm: str, seeds: int, evaluations: int, **keys: Any) -> Any:
     with tempfile.TemporaryDirectory() as folder:
-        runs = relbench.run_experiment(
+        return relbench.run_experiment(
             problems,
             [algorithm],
             seeds=seeds,
@@ -38,6 +38,10 @@ def hits(problems: Any, algorithm: str, seeds: int, evaluations: int, **keys: An
             figures=False,
             **keys,
         ).runs
+
+
+def hits(problems: Any, algorithm: str, seeds: int, evaluations: int, **keys: Any) -> tuple[float, str]:
+    runs = runs_of(problems, algorithm, seeds, evaluations, **keys)
     return runs["hit"].mean(), f"{runs['hit'].mean():.1%} ({runs['hit'].sum():,} of {len(runs):,})"
 
 
@@ -49,6 +53,18 @@ def fyffe(options: argparse.Namespace) -> Rows:
         f"{ours}; stock pymoo GA {theirs}",
         "95%",
         met(rate >= 0.95),
+    ]
+
+
+def coit_smith(options: argparse.Namespace) -> Rows:
+    """A run without a feasible design counts as the worst."""
+    runs = runs_of(["fyffe"], "coit_smith", 1, 48_000, factors=FYFFE_WEIGHTS)
+    gap = runs["gap"].fillna(np.inf).median()
+    yield [
+        "Median gap of coit_smith, 33 mixed fyffe cases, 48,000 evaluations",
+        f"{gap:.2%} over {len(runs)} runs, of which {runs['hit'].sum()} hit the optimum",
+        "at most 6%",
+        met(gap <= 0.06),
     ]
 
 
@@ -196,7 +212,7 @@ def median_seconds(work: Callable[[], object], repeats: int) -> float:
 
 MEASURES = {
     m.__name__: m
-    for m in (fyffe, sharifi, networks, mixed_integer, large, speed, block, exact, growth, workers, memory)
+    for m in (fyffe, coit_smith, sharifi, networks, mixed_integer, large, speed, block, exact, growth, workers, memory)
 }
 
 

@@ -2,17 +2,23 @@
 
 from relbench.algorithms.genetic import GeneticAlgorithm
 from relbench.algorithms.recommended import ExchangeAnnealing
+from relbench.algorithms.rivals import CMAES, AntColony, CoitSmith, ParticleSwarm, TabuSearch
 from relbench.algorithms.search import Search
 from relbench.algorithms.uniform import UniformSampling
 from relbench.algorithms.walks import RandomSearch, SimulatedAnnealing
 from relbench.problems.designs import Designs
 
 __all__ = [
+    "CMAES",
+    "AntColony",
+    "CoitSmith",
     "Designs",
     "ExchangeAnnealing",
     "GeneticAlgorithm",
+    "ParticleSwarm",
     "RandomSearch",
     "Search",
     "SimulatedAnnealing",
+    "TabuSearch",
     "UniformSampling",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 
 from relbench import plugins
+from relbench.algorithms import libraries
 from relbench.algorithms.surroundings import surroundings_kept
 from relbench.errors import InputError, shorten, unknown
 from relbench.files import shipped
@@ -19,7 +20,7 @@ from relbench.study.instances import instance_parameters
 from relbench.study.recipes import TARGET, Config, Recipe, has_target, is_search_function, targets_in
 
 Entry = str | Mapping[str, Any]
-"""A name, a YAML file, `file.py:Name` or a config."""
+"""A name, a YAML file, `file.py:Name`, `niapy:NAME`, `nevergrad:NAME` or a config."""
 Folders = Sequence[Path]
 
 _DEEPEST_EXTENSION = 10
@@ -58,11 +59,20 @@ def make_recipe(entry: Entry, overrides: Mapping[str, Any], folders: Folders = (
     return recipe
 
 
+def has_parameter(entry: Entry, parameter: str, folders: Folders = ()) -> bool:
+    """Whether the algorithm names it, with a default or without."""
+    recipe = make_recipe(entry, {}, folders)
+    return parameter in _defaults(plugins.load(recipe.config[TARGET], recipe.sources))
+
+
 def _resolved(entry: Any, user_folders: Folders, depth: int, own_folder: Folders = ()) -> Config:
     """`own_folder` is that of the file that holds the entry, where its paths start."""
     folders = [*own_folder, *user_folders]
     if depth > _DEEPEST_EXTENSION:
         raise InputError("extends: the configs extend each other in a circle.")
+    library, colon, algorithm = str(entry).partition(":")
+    if colon and library in libraries.TARGETS:
+        return _completed({TARGET: libraries.TARGETS[library], "algorithm": algorithm}, folders)
     if plugins.is_target(entry):
         return _completed({TARGET: entry}, folders)
     if isinstance(entry, str | Path):
@@ -95,15 +105,18 @@ def _completed(config: Config, folders: Folders) -> Config:
     named = plugins.load(target, plugins.collect(target, folders))
     defaults = _defaults(named)
     given = {key: value for key, value in config.items() if key != TARGET}
-    if not (is_search_function(named) and plugins.takes_any_keyword(named)):
+    # A library's own parameters are checked when it is built, and none of them names one of relbench's operators.
+    is_a_library = target in libraries.TARGETS.values()
+    if not (is_a_library or (is_search_function(named) and plugins.takes_any_keyword(named))):
         for key in given:
             if key not in defaults:
                 raise InputError(unknown("parameter", key, defaults))
     stated = {key: _as_config(default, is_built=_is_built(named)) for key, default in defaults.items()}
     completed = {TARGET: target}
     for key, value in ({key: value for key, value in stated.items() if value is not None} | given).items():
+        is_plain = isinstance(defaults.get(key), str) or (is_a_library and key != "sampling")
         try:
-            completed[key] = value if isinstance(defaults.get(key), str) else _with_operator(key, value, folders)
+            completed[key] = value if is_plain else _with_operator(key, value, folders)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
     return completed
