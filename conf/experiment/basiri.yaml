@@ -1,7 +1,11 @@
 # @package _global_
-# Basiri's five cost curves, with and without downgrades
+# Basiri's five cost curves, with and without downgrades, from lean starts
 problems: [basiri]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 10
 explain: true
 factors:

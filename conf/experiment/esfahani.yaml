@@ -1,7 +1,11 @@
 # @package _global_
-# The 30 fuzzy cases of Seyed Esfahani et al.
+# The 30 fuzzy cases of Seyed Esfahani et al., from lean starts
 problems: [fuzzy_triangular, fuzzy_trapezoidal]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 10
 explain: true
 factors:

@@ -1,8 +1,13 @@
 # @package _global_
-# fyffe at 33 weights, with and without mixing
+# fyffe at 33 weights, with and without mixing, in slots and from lean starts
 problems: [fyffe]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 10
+encoding: slots
 factors:
   mixing: [true, false]
   limits.weight: {from: 159, to: 191}

@@ -1,7 +1,11 @@
 # @package _global_
-# Generated series systems of up to 1,000 subsystems
+# Generated series systems of up to 1,000 subsystems, from lean starts
 problems: [generated_series]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 5
 budget: {evaluations: 500000}
 generate.resources: 3

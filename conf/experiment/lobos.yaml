@@ -1,7 +1,11 @@
 # @package _global_
-# Łobos's two formulations, with constant and gamma-distributed rates
+# Łobos's two formulations, with constant and gamma-distributed rates, from lean starts
 problems: [lobos]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 10
 explain: true
 factors:

@@ -1,6 +1,10 @@
 # @package _global_
-# sharifi at weights 159 to 163
+# sharifi at weights 159 to 163, from lean starts
 problems: [sharifi]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 factors:
   limits.weight: {from: 159, to: 163}

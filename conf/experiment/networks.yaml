@@ -1,7 +1,11 @@
 # @package _global_
-# Generated networks of three sizes
+# Generated networks of three sizes, from lean starts
 problems: [generated_network]
-algorithms: [ga, sa, random_search, recommended]
+algorithms:
+  - {extends: ga, sampling: lean}
+  - {extends: sa, sampling: lean}
+  - {extends: random_search, sampling: lean}
+  - recommended
 seeds: 10
 budget: {evaluations: 200000}
 time_limit: 10

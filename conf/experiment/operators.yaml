@@ -1,7 +1,8 @@
 # @package _global_
-# The GA's operators crossed with the penalties
+# The GA's operators crossed with the penalties, from lean starts
 problems: [coit_liu, sharifi]
-algorithms: [ga]
+algorithms:
+  - {extends: ga, sampling: lean}
 factors:
   ga.crossover: [uniform, subsystem]
   ga.mutation: [redraw, creep]

@@ -1,5 +1,5 @@
 # @package _global_
-# The seven availability cases of Shahrokhi and Sobhani
+# The seven availability cases of Shahrokhi and Sobhani, from uniform starts: there are only 81 designs
 problems: [shahrokhi]
 algorithms: [ga, sa, random_search, recommended]
 seeds: 10
