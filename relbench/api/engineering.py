@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from relbench.design.answer import Answer
-from relbench.design.fronts import front_frame, trace_front
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.models import solving
+from relbench.models.fronts import front_frame, trace_front
 from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.adapted import searchable
