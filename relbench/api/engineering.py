@@ -1,16 +1,19 @@
 """One system: its best design, and its trade-off front."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from relbench.design.answer import Answer
 from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
+from relbench.files.tables import column_key
 from relbench.models import solving
 from relbench.models.fronts import front_frame, trace_front
 from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
+from relbench.models.whole_fronts import whole_front, whole_front_frame
 from relbench.problems.adapted import searchable
+from relbench.problems.objectives import RELIABILITY, FrontProblem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,15 +38,35 @@ def solve(
 
 def front(
     problem: Any,
-    resource: str = "cost",
+    resource: str | Sequence[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     **keys: Any,
 ) -> "pd.DataFrame":
-    """The most reliable design for each amount of `resource`, up to its limit and within the other limits."""
+    """The most reliable design for each amount of `resource`, up to its limit and within the other limits.
+
+    A list of one or two resources needs no limits on them. The default is the problem's `objectives`, or else cost.
+    """
+    if resource is not None and not isinstance(resource, str):
+        keys["objectives"] = [RELIABILITY, *(name for name in resource if column_key(name) != RELIABILITY)]
     loaded = load_problem(problem, overrides, **keys)
-    traced = trace_front(TradeOffProblem(loaded, resource), time_limit)
+    if isinstance(loaded, FrontProblem):
+        if isinstance(resource, str):
+            raise InputError(
+                "front: the problem states its objectives. Leave out the resource, or set objectives=null."
+            )
+        return _whole_front(loaded, time_limit)
+    traced = trace_front(TradeOffProblem(loaded, resource if isinstance(resource, str) else "cost"), time_limit)
     if not traced.points:
         raise InputError(solving.diagnose(loaded) if traced.exact else "No design was found in time. Raise time_limit.")
     return front_frame(loaded, traced)
+
+
+def _whole_front(problem: FrontProblem, time_limit: float) -> "pd.DataFrame":
+    found = whole_front(problem, time_limit)
+    if len(found.X) == 0:
+        raise InputError(
+            "No design fits the limits." if found.exact else "No design was found in time. Raise time_limit."
+        )
+    return whole_front_frame(problem, found)

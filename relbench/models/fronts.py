@@ -11,6 +11,7 @@ from relbench.exact.solution import Solution
 from relbench.models.solving import solve
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
+from relbench.problems.objectives import NO_LIMIT
 from relbench.reliability.blocks import CERTAIN_FAILURE
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def trace_front(tradeoff: TradeOffProblem, time_limit: float) -> Front:
     problem, resource = tradeoff.problem, tradeoff.index
     limit = problem.constraints[resource].limit
     exact = bool(problem.integer.all())
-    sampling_step = 0.0 if exact else limit / _SAMPLED_BUDGETS
+    sampling_step = 0.0 if exact or limit == NO_LIMIT else limit / _SAMPLED_BUDGETS
     points: list[tuple[float, Solution]] = []
     with Stopwatch(time_limit) as stopwatch:
         while limit >= 0:
@@ -53,11 +54,12 @@ def trace_front(tradeoff: TradeOffProblem, time_limit: float) -> Front:
             while points and points[-1][1].value >= _EQUALLY_RELIABLE * min(solution.value, CERTAIN_FAILURE):
                 points.pop()  # It uses more, and is no better.
             points.append((used, solution))
-            if not sampling_step and stopwatch.seconds > _SHARE_BEFORE_SAMPLING * time_limit:
+            is_late = stopwatch.seconds > _SHARE_BEFORE_SAMPLING * time_limit
+            if not sampling_step and (is_late or not problem.integer.all()):
                 sampling_step, exact = used / _SAMPLED_BUDGETS, False
             if used == 0 or (sampling_step and stopwatch.expired):
                 break
-            limit = min(used * (1 - 2 * LIMIT_TOLERANCE), limit - sampling_step)
+            limit = min(used * (1 - 2 * LIMIT_TOLERANCE), (used if limit == NO_LIMIT else limit) - sampling_step)
     return Front(tradeoff.resource, points[::-1], exact)
 
 

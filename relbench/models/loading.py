@@ -24,9 +24,11 @@ from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.generation import generate
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
+from relbench.problems.objectives import NO_LIMIT, FrontProblem, FrontSpec
 from relbench.problems.overrides import flatten, overridden
 from relbench.problems.parts import Parts, from_list, from_table
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
+from relbench.problems.systems import SystemProblem
 from relbench.validation import describe, first_mistake
 
 Document = dict[str, Any]
@@ -34,8 +36,8 @@ Settings = dict[str, Any]
 """Overrides, by their dotted keys."""
 
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
-_LOADER_KEYS = ("generate", "table")
-"""Keys that say how to get the parts, and are not in any model's schema."""
+_LOADER_KEYS = ("generate", "table", "objectives")
+"""Keys that are not in any model's schema."""
 _LONGEST_FILE_NAME = 250
 _UNNAMED = "the problem"
 
@@ -106,6 +108,9 @@ def _with_keys_changed(problem: Problem, settings: Settings, own_keys: Iterable[
 def from_content(content: str) -> ReliabilityProblem:
     """The inverse of `ReliabilityProblem.content`."""
     document = json.loads(content)
+    if "objectives" in document:
+        objectives, min_reliability = document.pop("objectives"), document.pop("min_reliability", None)
+        return _front_problem(from_content(json.dumps(document)), objectives, min_reliability)
     problem_class = model_named(document["model"]).problem
     return problem_class(problem_class.schema.model_validate(document))
 
@@ -125,6 +130,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path) -> R
         problem_class = model_named(document.setdefault("model", DEFAULT_MODEL)).problem
         schema = problem_class.schema
         _refuse_unknown_keys(document, schema, where)
+        question = _take_objectives(document)
         resources = _resource_columns(document, schema)
         table_options = TableOptions.of(document.pop("table", None))
 
@@ -142,7 +148,32 @@ def _load(document: Document, settings: Settings, where: str, folder: Path) -> R
     problem.build_seconds = stopwatch.seconds
     if parts:
         problem.notes = parts.notes + problem.notes
-    return problem
+    return _front_problem(problem, question.objectives, question.min_reliability) if question else problem
+
+
+def _take_objectives(document: Document) -> FrontSpec | None:
+    """Leave the document of the system that maximises reliability, with each objective's resource among its limits."""
+    if "objectives" not in document:
+        return None
+    if not model_named(document["model"]).has_fronts:
+        raise InputError(f"objectives: the {document['model']} model has only one.")
+    if document.get("minimize") is not None:
+        raise InputError("objectives: they take the place of minimize. Set minimize=null; min_reliability may stay.")
+    keys = {key: document.pop(key, None) for key in ("objectives", "min_reliability")}
+    try:
+        question = FrontSpec.model_validate({"model": document["model"], **keys})
+    except ValidationError as error:
+        raise InputError(describe(error, FrontSpec)) from None
+    limits = document.get("limits") or {}
+    if isinstance(limits, dict):
+        limited = set(map(column_key, limits))
+        document["limits"] = limits | {name: NO_LIMIT for name in question.resources if column_key(name) not in limited}
+    return question
+
+
+def _front_problem(system: ReliabilityProblem, objectives: list[str], min_reliability: float | None) -> FrontProblem:
+    assert isinstance(system, SystemProblem)
+    return FrontProblem(system, objectives, min_reliability)
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """Any problem, by the methods of its model."""
 
 from relbench.compiled import Stopwatch
+from relbench.errors import InputError
 from relbench.exact.remedies import raise_limits
 from relbench.exact.solution import Solution
 from relbench.exact.solve import DEFAULT_TIME_LIMIT, solve_with
@@ -11,6 +12,11 @@ from relbench.problems.base import ReliabilityProblem
 def solve(
     problem: ReliabilityProblem, time_limit: float = DEFAULT_TIME_LIMIT, tolerance: float | None = None
 ) -> Solution:
+    if problem.n_obj > 1:
+        raise InputError(
+            "objectives: several objectives have a front, and no one best design. "
+            "Run an experiment or call relbench.front for it, or set objectives=null."
+        )
     return solve_with(model_of(problem).solve, problem, time_limit, tolerance)
 
 

@@ -11,6 +11,7 @@ from relbench.files.tables import column_key
 from relbench.models import all_models, model_of
 from relbench.problems.adapted import searchable
 from relbench.problems.base import ReliabilityProblem
+from relbench.problems.objectives import FrontProblem
 
 
 class TradeOffProblem(Problem):
@@ -18,6 +19,8 @@ class TradeOffProblem(Problem):
 
     def __init__(self, problem: ReliabilityProblem, resource: str) -> None:
         problem = searchable(problem)
+        if isinstance(problem, FrontProblem):
+            raise InputError("objectives: this front is of reliability and one resource. Set objectives=null.")
         if not model_of(problem).has_fronts:
             names = " or ".join(name for name, model in all_models().items() if model.has_fronts)
             raise InputError(f"a trade-off front needs a problem of the {names} model, and not a subclass.")

@@ -1,6 +1,7 @@
 """A scored population, and the ledger that counts every candidate against a budget."""
 
 import contextlib
+import copy
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
+from relbench.problems.archive import Archive
 from relbench.problems.stopping import BudgetSpent, Stopper
 
 __all__ = ["BudgetSpent", "Designs", "Ledger"]
@@ -20,7 +22,10 @@ _RUNNING: dict[bytes, tuple["Ledger", Stopper]] = {}
 
 @dataclass(frozen=True, slots=True)
 class Designs:
-    """One row for each design. Lower `F` is better, and a design is feasible if no `G` is above zero."""
+    """One row for each design. Lower `F` is better, and a design is feasible if no `G` is above zero.
+
+    `F` has a column for each objective if there are several.
+    """
 
     X: Floats
     F: Floats
@@ -62,6 +67,8 @@ class Ledger:
         self.is_looking = False
         self.lowest_value = np.inf
         """Of all designs scored, feasible or not."""
+        self.archive: Archive | None = None
+        """With several objectives, it takes the place of the best design."""
         self._counts: list[Ints] = [np.empty(0, dtype=np.int64)]
         self._values: list[Floats] = [np.empty(0)]
         self._identity = _new_identity()
@@ -117,6 +124,9 @@ class Ledger:
     def record(self, designs: Designs) -> None:
         if len(designs) == 0:
             return
+        if designs.F.ndim == 2:
+            self._record_several_objectives(designs)
+            return
         values = np.where(designs.violation == 0, designs.F, np.inf)
         best = values.argmin()
         if values[best] < self.best_value:
@@ -125,6 +135,12 @@ class Ledger:
             self.improve(rows, values[rows], designs.X[best])
             self.best_design = designs[[best]]
         self.spend(len(designs), designs.F.min())
+
+    def _record_several_objectives(self, designs: Designs) -> None:
+        feasible = designs.violation == 0
+        self.archive = self.archive or Archive(designs.X[:0], designs.F[:0])
+        self.archive.add(designs.X[feasible], designs.F[feasible], self.spent + len(designs))
+        self.spend(len(designs))
 
     def improve(self, positions: Ints, values: Floats, x: Floats) -> None:
         """Note new bests at these positions of the batch that is about to be spent, `x` being the last."""
@@ -160,4 +176,5 @@ def _from_state(kind: type[Ledger], state: dict[str, Any]) -> Any:
     ledger._counts = list(ledger._counts)
     ledger._values = list(ledger._values)
     ledger.best_x = None if ledger.best_x is None else ledger.best_x.copy()
+    ledger.archive = copy.deepcopy(ledger.archive)
     return ledger
