@@ -9,6 +9,8 @@ from relbench.algorithms.search import Search
 class FunctionSearch(Search):
     """Calls `function(problem, rng, **parameters)` once. The run ends when it returns, or at the budget."""
 
+    several_objectives = True
+
     def __init__(self, function: Callable[..., Any], parameters: dict[str, Any]) -> None:
         super().__init__()
         self._function, self._parameters = function, parameters

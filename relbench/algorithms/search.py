@@ -42,6 +42,8 @@ class Search(Algorithm):
     designs: Designs
     """The current population, or the current design."""
 
+    several_objectives = False
+    """Whether it can work with an `F` that has a column for each objective."""
     black_box = True
     """False if it reads option tables, or resources beyond those of its scored designs. Reports say so."""
     remark = ""
@@ -99,6 +101,8 @@ class Search(Algorithm):
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         problem = searchable(problem)
+        if problem.n_obj > 1 and not self.several_objectives:
+            raise InputError(f"{type(self).__name__} takes one objective, and the problem has {problem.n_obj}.")
         earlier = vars(self).get("ledger")
         if problem.ledger is not None:
             self.ledger = problem.ledger
@@ -222,6 +226,10 @@ class Search(Algorithm):
     def __optimum(self) -> Population | None:
         if not self.is_initialized:
             return None
+        if (archive := self.ledger.archive) is not None:
+            archive.merge(self.ledger.spent)
+            if len(archive.X):
+                return self.__as_population(self.problem.metered(None).score(archive.X))
         if self.__best_design is not None:
             return self.__as_population(self.__best_design)
         if self.__best_x is not None:
@@ -231,7 +239,7 @@ class Search(Algorithm):
 
     def __as_population(self, designs: Designs) -> Population:
         X, no_equalities = self.problem.in_pymoo_form(designs.X), np.empty((len(designs), 0))
-        return Population.new(X=X, F=designs.F[:, None], G=designs.G, H=no_equalities)
+        return Population.new(X=X, F=designs.F.reshape(len(designs), -1), G=designs.G, H=no_equalities)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         """A checkpoint has a ledger of its own. A copy that a run makes of itself stays within the run's budget."""

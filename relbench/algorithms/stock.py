@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.repair import Repair
@@ -57,8 +58,8 @@ def pymoo_sampling(operator: Sampling | None) -> PymooSampling:
     return FloatRandomSampling() if operator is None else _AdaptedSampling(operator)
 
 
-class RestartedGA(GA):
-    """pymoo's GA ends when it can breed nothing new. This one starts again, from its best design and a new sample."""
+class Restarting(GeneticAlgorithm):
+    """pymoo's genetic algorithms end when they breed nothing new. This starts again, from the best and a new sample."""
 
     def _infill(self) -> Any:
         offspring = super()._infill()
@@ -69,6 +70,10 @@ class RestartedGA(GA):
         self.mating.n_max_iterations = _MATINGS_AFTER_A_RESTART
         self.pop = self.opt
         return self._initialize_infill()
+
+
+class RestartedGA(Restarting, GA):
+    pass
 
 
 def integer_operators(crossover_eta: float = 3.0, mutation_eta: float = 3.0) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from relbench.algorithms.search import Search
 
 
 class UniformSampling(Search):
+    several_objectives = True
+
     @checked
     def __init__(self, *, batch: Count = 500, sampling: Annotated[Sampling, Operator] = RandomSampling()) -> None:
         super().__init__()

@@ -41,6 +41,7 @@ else:
     Report = Any  # Its module loads pandas and matplotlib, which can wait until the runs are done.
 
 DEFAULT_ALGORITHMS = ("ga", "sa", "random_search", "recommended")
+DEFAULT_FOR_FRONTS = ("nsga2", "sms_emoa", "moead")
 DEFAULT_ALPHA = 0.05
 
 
@@ -71,6 +72,9 @@ def run_experiment(
     """
     planner = Planner(algorithms, overrides, context.folders)
     cases = planner.cases(problems, factors, budget)
+    if algorithms is DEFAULT_ALGORITHMS and any(case.problem.n_obj > 1 for case in cases):
+        planner = Planner(DEFAULT_FOR_FRONTS, overrides, context.folders)
+        cases = planner.cases(problems, factors, budget)
     plan = Plan(cases, planner.entrants(factors), range(seeds))
     if focus is not None:
         position_of_focus(focus, [(entrant.name, entrant.levels) for entrant in plan.entrants])
@@ -80,7 +84,7 @@ def run_experiment(
         "problems": as_config(problems, context.folders),
         "algorithms": list(planner.algorithms.values()),
         "seeds": seeds,
-        "budget": budget,
+        "budget": budget.as_config(cases),
         "factors": factors,
     }
     config |= {"time_limit": time_limit, "alpha": alpha, "focus": focus, **planner.overrides}
@@ -186,6 +190,9 @@ def _explain_each(cases: Sequence[Case], runner: Runner, folder: Path, time_limi
     runner.progress.begin("Solutions", len(cases))
     with superseding(folder, "solutions"):
         for number, case in enumerate(cases, start=1):
+            if case.problem.n_obj > 1:  # The report has its front.
+                runner.progress.advance()
+                continue
             answer = Answer(case.problem, runner.solution(case) or solve(case.problem, time_limit), time_limit)
             own_folder = folder / f"{number:02}_{file_name(case.label)}"
             write_json(own_folder / "solution.json", answer.to_dict())

@@ -27,7 +27,7 @@ from relbench.files.writing import to_yaml, write_text
 from relbench.plugins import is_file_target
 from relbench.study.cases import Budget, Case, as_config
 from relbench.study.factors import read_factors
-from relbench.study.plan import Entrant, Plan, Planner
+from relbench.study.plan import Entrant, Plan, Planner, check_objectives
 from relbench.study.recipes import with_targets
 from relbench.study.spaces import Space, read_space
 from relbench.study.tuning import Tuner
@@ -75,6 +75,7 @@ def tune(
     label = untuned.name
     training = planner.cases(problems, factors, budget)
     held_out = _held_out_cases(planner, training, problems, factors, holdout, budget)
+    check_objectives(training + held_out, [untuned])
     searched = Space(read_space(space, label, context.folders), lambda parameters: planner.recipe(label, parameters))
     name = name or f"tune_{label}"
     folder = output_folder(output, name)
@@ -87,7 +88,7 @@ def tune(
         "trials": trials,
         "space": space,
         "seeds": seeds,
-        "budget": budget,
+        "budget": budget.as_config(training),
         "factors": factors,
         "holdout": holdout,
         "score": score,

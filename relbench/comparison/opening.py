@@ -15,6 +15,7 @@ _REFERENCES = {
     "best_found": "the best value of these runs",
     "bound": "a bound",
 }
+_REFERENCE_FRONTS = {"optimal": "the exact front", "best_known": "the best front known"}
 
 
 def opening(comparison: Comparison) -> list[str]:
@@ -124,8 +125,9 @@ def _gaps(cases: list[Case]) -> list[str]:
     references: dict[str, list[str]] = {}
     for case in cases:
         if case.reference.value is not None:
-            meanings.setdefault(_gap_meaning(case), []).append(case.name)
-            references.setdefault(_REFERENCES.get(case.reference.kind or "", "as stated"), []).append(case.label)
+            meanings.setdefault(_gap_meaning(case), []).append(case.label if case.objectives else case.name)
+            names = _REFERENCE_FRONTS if case.objectives else _REFERENCES
+            references.setdefault(names.get(case.reference.kind or "", "as stated"), []).append(case.label)
     if not meanings:
         return []
     if len(meanings) == 1:
@@ -141,6 +143,8 @@ def _gaps(cases: list[Case]) -> list[str]:
 def _gap_meaning(case: Case) -> str:
     measure = case.measure
     name = measure.name.replace("_", " ")
+    if case.objectives:
+        return f"the share of the reference's hypervolume that a run misses, in {_names(case.objectives)}"
     if measure.is_zero(case.reference.value):
         return f"the plain difference between a run's {name} and the reference"
     if measure.is_reliability:

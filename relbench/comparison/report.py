@@ -18,6 +18,7 @@ from pathlib import Path
 import pandas as pd
 
 from relbench.comparison import frames
+from relbench.comparison.attainment import fronts_section
 from relbench.comparison.effects import Effects, factor_effects
 from relbench.comparison.exports import write_exports
 from relbench.comparison.opening import opening
@@ -91,6 +92,7 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
     with drawing(folder / "figures") as opened:
         gallery = opened if figures else None
         sections = comparison_sections(comparison, summary, effects, gallery)
+        sections.insert(1, fronts_section(comparison, folder, gallery))
         if "tuning" in results.record:
             sentences, tuning_section = report_tuning(comparison, folder, gallery)
             sections.insert(0, tuning_section)

@@ -69,6 +69,8 @@ class Sample:
     """The same at the points of `traces.export_grid`."""
     designs_and_errors: Spooled | None = None
     """A pair for each run. Like the curves and `first_hit`, this is None for a rival."""
+    igd_plus: Floats | None = None
+    """NaN for a run without a front."""
 
 
 @dataclass(eq=False)
@@ -92,6 +94,8 @@ class Case:
     races: dict[tuple[Entry, Entry], Race] = field(default_factory=dict)
     last_exported: int = 1
     """The evaluations at which the exported traces end."""
+    objectives: list[str] = field(default_factory=list)
+    """If it has several."""
 
     @property
     def label(self) -> str:
@@ -170,6 +174,10 @@ class Results:
         return any(case.bound is not None for case in self.cases)
 
     @property
+    def has_fronts(self) -> bool:
+        return any(case.objectives for case in self.cases)
+
+    @property
     def has_looks(self) -> bool:
         samples = [sample for case in self.cases for sample in case.samples.values()]
         return any(sample.looks is not None and (sample.looks > 0).any() for sample in samples)
@@ -224,6 +232,7 @@ def _read_case(store: Store, record: dict[str, Any], stored: dict[str, Any]) -> 
         is_users_code=stored.get("is_users_code", False),
         cpu_seconds=stored.get("cpu_seconds"),
         budget_key=_budget_key(stored),
+        objectives=stored.get("objectives", []),
     )
     if case.is_users_code:
         best_runs = _best_runs(store, record, stored["problem"])
@@ -273,13 +282,15 @@ def _sample(runs: Iterable[tuple[int, Run]], spool: Spool) -> tuple[Sample, list
     for seed, run in runs:
         value = np.inf if run.value is None else run.value
         seeds.append(seed)
-        numbers.append((value, run.evaluations, run.seconds, run.looks))
+        numbers.append((value, run.evaluations, run.seconds, run.looks, run.igd_plus))
         traces.append(unpack_trace(run.trace))
         designs_and_errors.append((run.design, run.error))
-    values, evaluations, seconds, looks = np.array(numbers, dtype=float).reshape(-1, 4).T
+    values, evaluations, seconds, looks, igd_plus = np.array(numbers, dtype=float).reshape(-1, 5).T
     errors = [error for _, error in designs_and_errors if error]
     spooled = spool.add(designs_and_errors)
-    return Sample(seeds, values, evaluations, seconds, errors, looks, designs_and_errors=spooled), traces
+    return Sample(
+        seeds, values, evaluations, seconds, errors, looks, designs_and_errors=spooled, igd_plus=igd_plus
+    ), traces
 
 
 def _follow_traces(case: Case, traces: dict[Entry, list[Floats]], points: int) -> None:

@@ -22,11 +22,13 @@ def write_runs(path: Path, results: Results) -> None:
         columns.append("looks")
     if results.has_bounds:
         columns.append("bound")
+    if results.has_fronts:
+        columns.append("igd_plus")
     write_csv(path, columns, _rows(results, with_unreliability, with_looks))
 
 
 def _rows(results: Results, with_unreliability: bool, with_looks: bool) -> Iterator[list[Any]]:
-    with_bound = results.has_bounds
+    with_bound, with_igd_plus = results.has_bounds, results.has_fronts
     for case in results.cases:
         for entry, sample in case.samples.items():
             labels = [case.name, entry.name, *results.levels(case, entry)]
@@ -35,6 +37,9 @@ def _rows(results: Results, with_unreliability: bool, with_looks: bool) -> Itera
                     outcome.append(None if sample.looks is None else _count(sample.looks[run]))
                 if with_bound:
                     outcome.append(case.bound_objective)
+                if with_igd_plus:
+                    igd_plus = math.nan if sample.igd_plus is None else float(sample.igd_plus[run])
+                    outcome.append(None if math.isnan(igd_plus) else igd_plus)
                 yield labels + outcome
 
 

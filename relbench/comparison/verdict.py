@@ -159,6 +159,8 @@ def _achievement(case: Case, entry: Entry, name_case: bool = True) -> str:
     if not feasible or case.reference.value is None:
         return f"{entry.label} found a feasible design for {case.label} in {feasible} of {runs} runs."
     target = _REFERENCE_NAMES.get(case.reference.kind or "", "the best known value")
+    if case.objectives:
+        target = "the whole exact front" if case.reference.kind == "optimal" else "the best known front's hypervolume"
     if name_case:
         target += f" of {case.label}"
     sentence = f"{entry.label} reached {target} in {case.hits(values).sum()} of {runs} runs"

@@ -53,7 +53,14 @@ def _failed_runs(cases: list[Case]) -> list[str]:
 
 def _weak_references(cases: list[Case]) -> list[str]:
     found = []
-    cases = [case for case in cases if not _has_design_and_bound(case)]
+    sampled = [case for case in cases if case.objectives and case.reference.kind == "best_known"]
+    if sampled:
+        names = formats.listing([case.label for case in sampled], _MOST_NAMED)
+        found.append(
+            f"The reference front of {names} is a sample, so a hypervolume ratio may pass 1. "
+            "For a fuller one, raise time_limit and use a new output folder."
+        )
+    cases = [case for case in cases if not _has_design_and_bound(case) and case not in sampled]
     for kind, sentence in _WEAK_REFERENCES.items():
         labels = [case.label for case in cases if (case.reference.kind or case.reference.status) == kind]
         if labels:

@@ -17,11 +17,14 @@ from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.models.loading import from_content
 from relbench.models.solving import solve
+from relbench.models.whole_fronts import whole_front
 from relbench.plugins import Snapshot
 from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
+from relbench.problems.objectives import FrontProblem
 from relbench.study.cases import Budget, Portable
+from relbench.study.front_runs import pack_front, score_archive
 from relbench.study.isolation import isolated
 from relbench.study.recipes import Recipe
 from relbench.study.worker import answer_in_advance
@@ -43,6 +46,9 @@ class Run(NamedTuple):
     error: str | None = None
     looks: int | None = None
     """At designs or options outside `score`. None where they were not counted."""
+    igd_plus: float | None = None
+    front: bytes | None = None
+    """With several objectives, its packed points. `value` is then minus the hypervolume ratio."""
 
 
 class Course(NamedTuple):
@@ -69,11 +75,13 @@ class Reference(NamedTuple):
     design_value: float | None = None
     method: str = ""
     time_limit: float = 0.0
+    front: bytes | None = None
+    """With several objectives, its packed designs."""
 
 
-def run_search(problem: Portable, recipe: Recipe, budget: Budget | int, seed: int) -> Run:
+def run_search(problem: Portable, recipe: Recipe, budget: Budget | int, seed: int, front: Floats | None = None) -> Run:
     """The run alone, for benchmarks and tests. Experiments call `observe_search`."""
-    return observe_search(problem, recipe, budget, seed, lambda early: answer_in_advance(early.run)).run
+    return observe_search(problem, recipe, budget, seed, front, lambda early: answer_in_advance(early.run)).run
 
 
 def observe_search(
@@ -81,25 +89,34 @@ def observe_search(
     recipe: Recipe,
     budget: Budget | int,
     seed: int,
+    front: Floats | None = None,
     when_spent: Callable[[Observation], None] = answer_in_advance,
 ) -> Observation:
-    """A plug-in's result goes to `when_spent` as soon as the budget is spent, in case the plug-in never returns."""
+    """A plug-in's result goes to `when_spent` as soon as the budget is spent, in case the plug-in never returns.
+
+    `front` holds the reference's points, if there are several objectives. They are read only after the run.
+    """
     budget = Budget.of(budget)
     if budget.cpu_seconds:
         cached_problem.cache_clear()  # Each run pays for the tables that it reads.
     if isinstance(portable, Snapshot):
         recipe = dataclasses.replace(recipe, sources=recipe.sources | portable.sources)
     if isinstance(portable, Snapshot) or not recipe.is_shipped:
-        return _observe_plugin(portable, recipe, budget, seed, when_spent)
+        return _observe_plugin(portable, recipe, budget, seed, front, when_spent)
     problem, algorithm, processor = cached_problem(portable), recipe.build(), _processor_clock(budget)
     ledger = Ledger(budget.evaluations or np.inf, processor)
     with Stopwatch() as stopwatch:
         _drive(algorithm, problem, ledger, processor, seed)
-    return Observation(_checked_run(problem, ledger, stopwatch.seconds))
+    return Observation(_checked_run(problem, ledger, stopwatch.seconds, front))
 
 
 def _observe_plugin(
-    portable: Portable, recipe: Recipe, budget: Budget, seed: int, when_spent: Callable[[Observation], None]
+    portable: Portable,
+    recipe: Recipe,
+    budget: Budget,
+    seed: int,
+    front: Floats | None,
+    when_spent: Callable[[Observation], None],
 ) -> Observation:
     stopwatch, processor = Stopwatch(), _processor_clock(budget)
 
@@ -107,7 +124,7 @@ def _observe_plugin(
     def observation() -> Observation:
         seconds = stopwatch.seconds
         with np.errstate(all="ignore"):  # The plug-in's own setting may still hold.
-            return Observation(_checked_run(problem, ledger, seconds), ledger.course())
+            return Observation(_checked_run(problem, ledger, seconds, front), ledger.course())
 
     ledger = _WatchedLedger(budget.evaluations or np.inf, processor, lambda: when_spent(observation()))
     with isolated(recipe, seed), contextlib.closing(ledger):
@@ -148,7 +165,9 @@ class _WatchedLedger(Ledger):
         return Course(self._checksum, improvements, self.lowest_value)
 
 
-def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float) -> Run:
+def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float, front: Floats | None) -> Run:
+    if isinstance(problem, FrontProblem):
+        return _front_run(problem, ledger, seconds, front)
     if ledger.best_x is None:
         return Run(None, ledger.spent, seconds, looks=ledger.looks)
     value = _confirmed_value(problem, ledger, ledger.best_x)
@@ -157,6 +176,19 @@ def _checked_run(problem: ReliabilityProblem, ledger: Ledger, seconds: float) ->
     values[-1] = value
     design = json.dumps(problem.design(ledger.best_x), ensure_ascii=False, separators=(",", ":"))
     return Run(value, ledger.spent, seconds, design, _pack(counts, values), looks=ledger.looks)
+
+
+def _front_run(problem: FrontProblem, ledger: Ledger, seconds: float, front: Floats | None) -> Run:
+    run, archive = Run(None, ledger.spent, seconds, looks=ledger.looks), ledger.archive
+    if archive is not None:
+        archive.merge(ledger.spent)
+    if archive is None or len(archive.F) == 0:
+        return run
+    if front is None:
+        raise ValueError("there is no reference front to judge the run by. Raise time_limit")
+    scores = score_archive(problem, archive, front)
+    value, trace = float(scores.values[-1]), _pack(scores.counts, scores.values)
+    return run._replace(value=value, trace=trace, igd_plus=scores.igd_plus, front=scores.packed_points)
 
 
 def _confirmed_value(problem: ReliabilityProblem, ledger: Ledger, best_x: Floats) -> float:
@@ -176,6 +208,8 @@ def find_reference(portable: Portable, time_limit: float) -> tuple[Reference, So
         if stated is None:
             return Reference(kind=BEST_FOUND, method="the best of all runs", time_limit=np.inf), None
         return Reference(stated, "best_known", method="the optimum that the problem states", time_limit=np.inf), None
+    if isinstance(problem, FrontProblem):
+        return _front_reference(problem, time_limit), None
     solution = solve(problem, time_limit)
     reference = Reference(status=solution.status, method=solution.method, time_limit=time_limit)
     if solution.x is not None:
@@ -189,6 +223,16 @@ def find_reference(portable: Portable, time_limit: float) -> tuple[Reference, So
     if not is_yardstick and 0 < solution.bound < np.inf:
         reference = reference._replace(value=solution.bound, kind="bound")
     return reference, solution
+
+
+def _front_reference(problem: FrontProblem, time_limit: float) -> Reference:
+    """Stored runs are scored against it, so once it has points no longer time limit replaces it."""
+    front = whole_front(problem, time_limit)
+    if len(front.X) == 0:
+        return Reference(status="infeasible" if front.exact else "unknown", method=front.method, time_limit=time_limit)
+    kind, status = ("optimal", "optimal") if front.exact else ("best_known", "feasible")
+    method = f"{len(front.X):,} points, by {front.method}"
+    return Reference(-1.0, kind, status, None, -1.0, method, np.inf, pack_front(front))
 
 
 def unpacked(portable: Portable) -> ReliabilityProblem:

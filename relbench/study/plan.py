@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from relbench import plugins
+from relbench.algorithms.objectives import takes_several_objectives
 from relbench.errors import InputError, UnknownKeyError
 from relbench.files import shipped
 from relbench.models.loading import problem_keys
@@ -45,10 +46,21 @@ class Plan:
             raise InputError("algorithms: give at least one.")
         if len(self.cases) * len(self.entrants) * len(self.seeds) > MOST_RUNS:
             raise InputError(f"the experiment has more than the limit of {MOST_RUNS:,} runs.")
+        check_objectives(self.cases, self.entrants)
 
     @property
     def notes(self) -> list[str]:
         return list(dict.fromkeys(f"{case.name}: {note}" for case in self.cases for note in case.problem.notes))
+
+
+def check_objectives(cases: Sequence[Case], entrants: Sequence[Entrant]) -> None:
+    with_several = [case for case in cases if case.problem.n_obj > 1]
+    for entrant in entrants if with_several else ():
+        if not takes_several_objectives(entrant.recipe.build()):
+            raise InputError(
+                f"algorithms: {entrant.name} takes one objective, and {with_several[0].label} has several. "
+                "Try nsga2, sms_emoa or moead."
+            )
 
 
 class Planner:

@@ -9,8 +9,18 @@ from pathlib import Path
 import relbench.version
 
 _PACKAGE = Path(__file__).parents[1]
-_DECIDES_RESULTS = ("reliability", "problems", "algorithms", "exact", "models", "study/jobs.py", "study/isolation")
-_NUMERICAL = ("numpy", "scipy", "numba", "pymoo")
+_DECIDES_RESULTS = (
+    "reliability",
+    "problems",
+    "algorithms",
+    "exact",
+    "models",
+    "study/isolation",
+    "study/jobs.py",
+    "study/front_runs.py",
+    "study/indicators.py",
+)
+_NUMERICAL = ("numpy", "scipy", "numba", "pymoo", "moocore")
 
 
 @functools.cache

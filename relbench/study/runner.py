@@ -4,8 +4,11 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from relbench.arrays import Floats
 from relbench.exact.solution import Solution
+from relbench.problems.objectives import FrontProblem
 from relbench.study.cases import Case
+from relbench.study.front_runs import unpack_front
 from relbench.study.jobs import Course, Observation, Reference, Run, find_reference, observe_search
 from relbench.study.plan import Plan
 from relbench.study.pools import Pool
@@ -66,7 +69,7 @@ class Runner:
 
     def run(self, wanted: Iterable[tuple[Case, Recipe, int]]) -> Iterator[tuple[tuple[Cell, int], Run]]:
         """Each run is stored the moment it is done."""
-        jobs = (((cell(case, recipe), seed), _search_job(case, recipe, seed)) for case, recipe, seed in wanted)
+        jobs = (((cell(case, recipe), seed), self._search_job(case, recipe, seed)) for case, recipe, seed in wanted)
         for (key, seed), result in self.pool.map(jobs):
             run, course = Observation(Run(error=result.reason)) if isinstance(result, Failure) else result
             self.store.add_run(key, seed, run)
@@ -95,6 +98,17 @@ class Runner:
         self.run_plan(plan)
         self.store.add_experiment(_with_checks(record, checks | self._check_seeds(plan, checks)))
 
+    def _search_job(self, case: Case, recipe: Recipe, seed: int) -> Job:
+        return Job(observe_search, (case.portable, recipe, case.budget, seed, self._front(case)), case.budget.seconds)
+
+    def _front(self, case: Case) -> Floats | None:
+        if not isinstance(case.problem, FrontProblem):
+            return None
+        reference = self.store.reference(code_fingerprint(), problem_key(case))
+        if reference is None or reference.front is None:
+            return None
+        return case.problem.points(unpack_front(case.problem, reference.front, reference.kind == "optimal").table)
+
     def _earlier_seed_checks(self) -> dict[Cell, SeedCheck]:
         record = self.store.last_experiment()
         if record is None or record["code"] != code_fingerprint():
@@ -120,7 +134,7 @@ class Runner:
                 continue
             courses[key] = list(known.items())
             wanted = [seeds[0], *(seed for seed in seeds if seed not in known)]
-            jobs += [((key, seed, number), _search_job(case, recipe, seed)) for number, seed in enumerate(wanted)]
+            jobs += [((key, seed, number), self._search_job(case, recipe, seed)) for number, seed in enumerate(wanted)]
         if jobs:
             self.progress.begin("Seed checks", len(jobs))
         for (key, seed, _), result in self.pool.map(jobs):
@@ -128,10 +142,6 @@ class Runner:
                 courses[key].append((seed, result.course))
             self.progress.advance()
         return {key: judged(key, case, found) for key, found in courses.items()}
-
-
-def _search_job(case: Case, recipe: Recipe, seed: int) -> Job:
-    return Job(observe_search, (case.portable, recipe, case.budget, seed), case.budget.seconds)
 
 
 def _with_checks(record: dict[str, Any], checks: dict[Cell, SeedCheck]) -> dict[str, Any]:
@@ -152,6 +162,7 @@ def _record(plan: Plan) -> dict[str, Any]:
         | {"cpu_seconds": case.budget.cpu_seconds, "budget_key": case.budget.key}
         | {"size": len(case.problem.subsystems), "measure": dataclasses.asdict(case.problem.measure)}
         | {"is_users_code": case.is_users_code}
+        | ({"objectives": case.problem.objectives} if isinstance(case.problem, FrontProblem) else {})
         for case in plan.cases
     ]
     entrants = [

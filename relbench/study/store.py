@@ -29,7 +29,12 @@ _MIGRATIONS = (
         seed INTEGER NOT NULL, value REAL, evaluations INTEGER NOT NULL, seconds REAL NOT NULL, design TEXT,
         trace BLOB NOT NULL, error TEXT, PRIMARY KEY (code, problem, budget, algorithm, seed));
     """,
-    "ALTER TABLE runs ADD COLUMN looks INTEGER;",
+    """
+    ALTER TABLE runs ADD COLUMN looks INTEGER;
+    ALTER TABLE runs ADD COLUMN igd_plus REAL;
+    ALTER TABLE runs ADD COLUMN front BLOB;
+    ALTER TABLE reference_values ADD COLUMN front BLOB;
+    """,
 )
 """Script `i` takes a store from format `i` to format `i + 1`. A released script never changes."""
 _CELL = "code = ? AND problem = ? AND budget = ? AND algorithm = ?"
@@ -130,7 +135,7 @@ class Store:
 
     def add_run(self, cell: Cell, seed: int, run: Run) -> None:
         """Only a failed run is ever replaced, since only those are run again."""
-        self._write("INSERT OR REPLACE INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", (*cell, seed, *run))
+        self._write("INSERT OR REPLACE INTO runs VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)", (*cell, seed, *run))
 
     def finished_seeds(self, cell: Cell) -> set[int]:
         return {seed for (seed,) in self._execute(f"SELECT seed FROM runs WHERE {_CELL} AND error IS NULL", cell)}
@@ -151,7 +156,7 @@ class Store:
         return Run(*row) if row else None
 
     def add_reference(self, code: str, problem: str, reference: Reference) -> None:
-        self._write("INSERT OR REPLACE INTO reference_values VALUES (?,?,?,?,?,?,?,?,?)", (code, problem, *reference))
+        self._write("INSERT OR REPLACE INTO reference_values VALUES (?,?,?,?,?,?,?,?,?,?)", (code, problem, *reference))
 
     def reference(self, code: str, problem: str) -> Reference | None:
         query = f"SELECT {', '.join(Reference._fields)} FROM reference_values WHERE code = ? AND problem = ?"

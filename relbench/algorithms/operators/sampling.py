@@ -67,7 +67,7 @@ class LeanSampling:
 def _nearest_to_the_limits(problem: ReliabilityProblem, fills: Floats, rng: Generator) -> float:
     """Of the best feasible probe: the fullest that fits or the leanest that suffices. Else, the least violation."""
     probes = problem.score(_filled(problem, np.repeat(fills, _PROBES_OF_A_FILL), rng))
-    best = np.lexsort((probes.F, probes.violation))[0]
+    best = np.lexsort((probes.F.reshape(len(probes), -1)[:, 0], probes.violation))[0]
     return float(fills[best // _PROBES_OF_A_FILL])
 
 
