@@ -45,6 +45,8 @@ class Generation:
         told = self._asked if told is None else told
         if len(told) != len(self._X):
             raise InputError(f"tell: {len(self._X)} candidates were asked for, but {len(told)} were told.")
+        if not np.array_equal(told.get("X"), self._problem.in_pymoo_form(self._X)):
+            raise InputError("tell: give the candidates back as they were asked for, unchanged and in the same order.")
         F, G, H = (np.array(told.get(name), dtype=float).reshape(len(told), -1) for name in "FGH")
         if F.shape[1] != 1:
             raise InputError("tell: each candidate needs one value F. Score them with evaluator.eval(problem, ...).")

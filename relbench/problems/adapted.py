@@ -5,7 +5,7 @@ It is scored by its own `evaluate` and nothing else, so a subclass of one of rel
 
 import json
 from types import SimpleNamespace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -32,7 +32,12 @@ def searchable(problem: Any) -> ReliabilityProblem:
 def is_relbenchs_own(problem: Any) -> bool:
     """Only then does its spec say all about it, so that its compiled code and its model's proofs apply."""
     is_own_class = isinstance(problem, ReliabilityProblem) and type(problem).__module__.startswith("relbench.")
-    return is_own_class and not any(name in vars(problem) for name in _SCORING_METHODS)
+    if not is_own_class or any(name in vars(problem) for name in _SCORING_METHODS):
+        return False
+    is_within_a_run = problem.original is not problem or problem.ledger is not None
+    return is_within_a_run or (
+        np.array_equal(problem.xl, problem.space.lower) and np.array_equal(problem.xu, problem.space.upper)
+    )
 
 
 class AdaptedProblem(ReliabilityProblem):
@@ -67,6 +72,17 @@ class AdaptedProblem(ReliabilityProblem):
     @property
     def is_compiled(self) -> bool:
         return False
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """pymoo's operators are written to read the problem's own attributes."""
+            try:
+                return super().__getattr__(name)
+            except AttributeError:
+                if name.startswith("_") or "_given" not in vars(self.original):
+                    raise
+                return getattr(self.as_given(), name)
 
     def as_given(self) -> Problem:
         return self.original._given

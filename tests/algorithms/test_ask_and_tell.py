@@ -63,6 +63,8 @@ def test_a_wrong_tell_gets_a_message_and_can_be_repeated():
     search.evaluator.eval(problem, asked)
     with pytest.raises(relbench.InputError, match="10 candidates were asked for, but 4 were told"):
         search.tell(infills=asked[:4])
+    with pytest.raises(relbench.InputError, match="in the same order"):
+        search.tell(infills=asked[::-1])
     search.tell(infills=asked)
     checkpoint = copy.deepcopy(search)
     checkpoint.run()

@@ -154,3 +154,25 @@ def test_scipy_finds_a_feasible_design_through_fitness():
 def test_a_problem_that_cannot_be_searched_is_refused_by_name(problem, message):
     with pytest.raises(relbench.InputError, match=message):
         relbench.load_problem(problem)
+
+
+def test_an_operator_can_read_the_problems_own_attributes():
+    class Shifted(Problem):
+        def __init__(self):
+            super().__init__(n_var=1, xl=0, xu=9)
+            self.centre = 4.0
+
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["F"] = (X[:, 0] - self.centre) ** 2
+
+    def informed(problem, rng):
+        problem.score([[problem.centre]])
+
+    recipe = make_recipe(plugins.target_of(informed), {})
+    assert run_search(plugins.Snapshot.of(Shifted(), "it"), recipe, 5, 0).value == 0
+
+
+def test_narrowed_bounds_of_a_loaded_problem_are_kept():
+    problem = relbench.load_problem({"parts": [{"subsystem": 1, "reliability": 0.5, "cost": 1}], "limits": {"cost": 9}})
+    problem.xu[:] = 3
+    assert relbench.solve(problem, time_limit=0.2).objective == pytest.approx(-np.log(1 - 0.5**3))

@@ -85,7 +85,8 @@ def _length(values: Any) -> int:
 
 def _labels(name: str, values: list[Any]) -> list[Any]:
     """The values as a design shows them."""
-    labels = json.loads(json.dumps(values, default=lambda value: getattr(value, "__name__", str(value))))
+    written = json.dumps(values, default=lambda value: getattr(value, "__name__", str(value)))
+    labels = json.loads(written, parse_constant=str)  # JSON has no infinity.
     if len(set(map(json.dumps, labels))) < len(labels):
         raise InputError(f"choices: {name} has a value twice, or two that are written alike.")
     return labels
