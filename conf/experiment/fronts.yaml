@@ -2,8 +2,7 @@
 # NSGA-II, SMS-EMOA and MOEA/D against the exact fronts of two and of three objectives. All start lean.
 problems: [coit_liu, fyffe]
 algorithms: [nsga2, sms_emoa, moead, uniform]
-algorithm:
-  sampling: lean
+sampling: lean
 factors:
   objectives:
     levels:

@@ -1,5 +1,6 @@
 """A full factorial plan: every case, by every entrant, by every seed."""
 
+import functools
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,13 +18,15 @@ from relbench.problems.overrides import flatten, plain
 from relbench.study.cases import Budget, Case, NamedProblem, distinct, named_problems
 from relbench.study.factors import Factor, combinations, read_factors
 from relbench.study.recipes import Recipe
-from relbench.study.resolving import Entry, algorithm_name, make_recipe
+from relbench.study.resolving import Entry, algorithm_name, has_parameter, make_recipe
 from relbench.validation import describe
 
 MOST_RUNS = 10_000_000
 EVERY_ALGORITHM = "algorithm"
 OF_THE_PROBLEM = "problem."
 """May stand before a problem's key, and must if the key is also one of relbench's settings."""
+SAMPLING = "sampling"
+"""Without an algorithm's name before it, it is for every algorithm that has one."""
 
 
 @dataclass(frozen=True)
@@ -132,18 +135,29 @@ class Planner:
 
     def _owner(self, key: str) -> str | None:
         """The algorithm whose key it is, if any."""
+        if key.partition(".")[0] == SAMPLING:
+            return EVERY_ALGORITHM
         return next((name for name in (*self.algorithms, EVERY_ALGORITHM) if key.startswith(f"{name}.")), None)
 
     def _parameters(self, name: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-        return {
+        sampling = {key: value for key, value in settings.items() if key.partition(".")[0] == SAMPLING}
+        if sampling and not self._sampling_algorithms:
+            raise InputError(
+                f"sampling: none of the algorithms has one. For a problem's key, write {OF_THE_PROBLEM}sampling."
+            )
+        return (sampling if sampling and name in self._sampling_algorithms else {}) | {
             key.removeprefix(f"{owner}."): value
             for owner in (EVERY_ALGORITHM, name)
             for key, value in settings.items()
             if key.startswith(f"{owner}.")
         }
 
+    @functools.cached_property
+    def _sampling_algorithms(self) -> list[str]:
+        return [name for name, entry in self.algorithms.items() if has_parameter(entry, SAMPLING, self.folders)]
+
     def _refuse_unknown(self, keys: Iterable[str], keys_of_code: Sequence[str]) -> None:
-        known = {*problem_keys(), *keys_of_code, "budget"}
+        known = {*problem_keys(), *keys_of_code, "budget", SAMPLING}
         for key in keys:
             head = key.removeprefix(OF_THE_PROBLEM).partition(".")[0]
             if self._owner(key) or head in known:

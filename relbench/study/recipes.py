@@ -14,6 +14,8 @@ from pymoo.core.algorithm import Algorithm
 
 from relbench import plugins
 from relbench.algorithms.function import FunctionSearch
+from relbench.algorithms.search import Search
+from relbench.algorithms.stock import pymoo_sampling
 from relbench.errors import InputError
 from relbench.study.instances import with_parameters
 from relbench.validation import describe
@@ -37,6 +39,8 @@ class Recipe:
         target = self.config[TARGET]
         named = plugins.load(target, self.sources)
         arguments = _arguments(copy.deepcopy(self.config), self.sources, "")
+        if _needs_a_pymoo_sampling(named, arguments.get("sampling")):
+            arguments["sampling"] = pymoo_sampling(arguments["sampling"])
         if isinstance(named, Algorithm):
             algorithm = _made(functools.partial(with_parameters, named), arguments, "", target)
         elif is_search_function(named):
@@ -101,6 +105,13 @@ def is_search_function(thing: Any) -> bool:
     first, second, third, *_ = *inspect.signature(thing).parameters, "", "", ""
     is_a_sampling = third in _GENERATOR_NAMES and second not in _GENERATOR_NAMES  # (problem, count, rng)
     return (first in _PROBLEM_NAMES or second in _GENERATOR_NAMES) and not is_a_sampling
+
+
+def _needs_a_pymoo_sampling(named: Any, sampling: Any) -> bool:
+    """One of pymoo's own algorithms has been given one of relbench's operators."""
+    kind = named if inspect.isclass(named) else type(named)
+    is_pymoos = issubclass(kind, Algorithm) and not issubclass(kind, Search)
+    return is_pymoos and type(sampling).__module__.startswith("relbench.algorithms.operators")
 
 
 def _function_search(function: Callable[..., Any], parameters: dict[str, Any]) -> FunctionSearch:

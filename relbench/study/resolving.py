@@ -46,7 +46,7 @@ def make_recipe(entry: Entry, overrides: Mapping[str, Any], folders: Folders = (
         config = _resolved(entry, folders, depth=0)
         # An operator is chosen before its own parameters are set.
         for key in sorted(overrides, key=lambda key: key.count(".")):
-            config = _completed(overridden(config, key, overrides[key]), folders)
+            config = _completed(_with_parameter(config, key, overrides[key]), folders)
         sources: dict[str, plugins.Source] = {}
         for target in targets_in(config):
             sources |= plugins.collect(target, folders)
@@ -86,8 +86,15 @@ def _resolved(entry: Any, user_folders: Folders, depth: int, own_folder: Folders
     config = _completed(config, folders)
     parameters = {key: value for key, value in entry.items() if key not in ("extends", "name", TARGET)}
     for key, value in flatten(parameters).items():
-        config = _completed(overridden(config, key, value), folders)
+        config = _completed(_with_parameter(config, key, value), folders)
     return config
+
+
+def _with_parameter(config: Config, key: str, value: Any) -> Config:
+    """None restores a default of relbench's own. To a user's code it is a value like any other."""
+    changed = overridden(config, key, value)
+    is_users = plugins.module_name(config[TARGET]).partition(".")[0] != "relbench"
+    return changed | {key: None} if value is None and is_users and "." not in key else changed
 
 
 def _config_file(name: str, folders: Folders) -> Path:
@@ -114,7 +121,11 @@ def _completed(config: Config, folders: Folders) -> Config:
     stated = {key: _as_config(default, is_built=_is_built(named)) for key, default in defaults.items()}
     completed = {TARGET: target}
     for key, value in ({key: value for key, value in stated.items() if value is not None} | given).items():
-        is_plain = isinstance(defaults.get(key), str) or (is_a_library and key != "sampling")
+        is_a_functions_word = is_search_function(named) and not (
+            callable(defaults.get(key)) or plugins.is_target(value)
+        )
+        has_own_words = is_a_library or (is_a_functions_word and isinstance(value, str))
+        is_plain = isinstance(defaults.get(key), str) or (has_own_words and key != "sampling")
         try:
             completed[key] = value if is_plain else _with_operator(key, value, folders)
         except InputError as error:
@@ -123,7 +134,10 @@ def _completed(config: Config, folders: Folders) -> Config:
 
 
 def _with_operator(slot: str, value: Any, folders: Folders) -> Any:
-    """The completed config of the operator that `value` names, or `value` itself if it names none."""
+    """The completed config of the operator that `value` names, or `value` itself if it names none.
+
+    The last word of the slot's name is the group in which a name is looked up: `first_mutation` takes a `mutation`.
+    """
     group = f"algorithm/{slot.rpartition('_')[2]}"
     choices = shipped.names(group, folders) if isinstance(value, str) else {}
     if plugins.is_file_target(value) or plugins.is_object_target(value) or (choices and plugins.is_target(value)):
