@@ -18,7 +18,8 @@ from relbench.study.resolving import make_recipe
 from tests.support import PLUGIN
 
 ALGORITHMS = list(shipped.names("algorithm", [PLUGIN]))
-OWN = [name for name in ALGORITHMS if not name.startswith("pymoo")]
+STOCK = ("pymoo_ga", "pymoo_de", "nsga2", "sms_emoa", "moead")
+OWN = [name for name in ALGORITHMS if name not in STOCK]
 PROBLEMS = {
     "series": ("coit_liu", {"limits": {"cost": 230, "weight": 400}}),
     "reduction": ("sharifi", {"limits": {"cost": 430, "weight": 600}, "mixing": True}),
@@ -39,7 +40,7 @@ def recipe(name, **overrides):
 @pytest.mark.parametrize("model", PROBLEMS)
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_a_run_repeats_keeps_its_budget_and_reports_a_true_design(algorithm, model):
-    problem, budget = relbench.load_problem(*PROBLEMS[model]), 433 if algorithm.startswith("pymoo") else 1237
+    problem, budget = relbench.load_problem(*PROBLEMS[model]), 433 if algorithm in STOCK else 1237
     run, again = (run_search(problem.content, recipe(algorithm), budget, seed=0) for _ in range(2))
     assert run._replace(seconds=0) == again._replace(seconds=0)
     assert 0 < run.evaluations <= budget
