@@ -76,7 +76,8 @@ class NiapySearch(_LibrarySearch):
         if algorithm.initialization_function in usual_starts:
             holds_individuals = algorithm.initialization_function is niapy.algorithms.default_individual_init
             algorithm.initialization_function = self._first_individuals if holds_individuals else self._first_rows
-        generations = max(evaluations // algorithm.population_size, 1)
+        population = algorithm.population_size or 1  # Nelder-Mead chooses its own later.
+        generations = max(evaluations // population, 1)
         objective = Objective(self.problem.n_var, *self._bounds())
         algorithm.run(niapy.task.Task(objective, max_evals=evaluations, max_iters=generations))
         if algorithm.bad_run():  # Outside the main thread of the main process, niapy keeps what was raised.

@@ -13,6 +13,7 @@ NAMES = [
     "niapy:GreyWolfOptimizer",
     "niapy:DifferentialEvolution",
     "niapy:SimulatedAnnealing",
+    "niapy:NelderMeadMethod",
     "nevergrad:TwoPointsDE",
     "nevergrad:OnePlusOne",
 ]

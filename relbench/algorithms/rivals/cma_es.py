@@ -48,6 +48,7 @@ class CMAES(RestartedSearch):
         self.population, self.step_size, self.least_step, self.growth = population, step_size, least_step, growth
         self.sampling, self.penalty = sampling, penalty
         self._grown = 1.0
+        self._make_strategy = _cma().CMAEvolutionStrategy
 
     def begin_round(self) -> Designs:
         problem, rng = self.problem, self.random_state
@@ -64,7 +65,7 @@ class CMAES(RestartedSearch):
             "randn": _StandardNormal(rng),
             "seed": np.nan,  # Leaves NumPy's global generator alone.
         }
-        self._strategy = _cma().CMAEvolutionStrategy(mean, 1.0, options | _QUIET)
+        self._strategy = self._make_strategy(mean, 1.0, options | _QUIET)
         self._grown = min(self._grown * self.growth, _MOST_GROWTH)
         return self.designs
 
@@ -90,7 +91,7 @@ class _StandardNormal:
 
 
 def _cma() -> Any:
-    """It takes a second to import."""
+    """Slow to import: not before it is needed, and not within a run, whose budget may be time."""
     with warnings.catch_warnings(action="ignore"):
         import cma
     return cma

@@ -33,19 +33,23 @@ class ParticleSwarm(RestartedSearch):
         patience: Count = 100,
         sampling: Annotated[Sampling, Operator] = LeanSampling(),
     ) -> None:
+        # Slow to import: not before it is needed, and not within a run, whose budget may be time.
+        from pymoo.algorithms.soo.nonconvex.pso import PSO
+
         super().__init__(patience)
+        self._make_swarm = PSO
         self.population, self.sampling = population, sampling
         self._settings = {"w": inertia, "c1": own_pull, "c2": social_pull, "max_velocity_rate": top_speed}
         self._settings["adaptive"] = adaptive
 
     def begin_round(self) -> Designs:
-        from pymoo.algorithms.soo.nonconvex.pso import PSO  # It loads SciPy's distances, which most runs never need.
-
         problem, rng = self.problem, self.random_state
         self._cube = UnitCube(problem)
         first = self._cube.points(problem.repair(self.sampling(problem, self.population, rng)), rng)
         # pymoo's random first velocities all point upwards, away from a lean start.
-        self._swarm = PSO(pop_size=self.population, sampling=first, initial_velocity="zero", **self._settings)
+        self._swarm = self._make_swarm(
+            pop_size=self.population, sampling=first, initial_velocity="zero", **self._settings
+        )
         box = Problem(n_var=problem.n_var, n_ieq_constr=1, xl=0.0, xu=1.0)
         self._swarm.setup(box, termination=NoTermination(), seed=int(rng.integers(2**63)))
         return self.go_on()
