@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.sampling import Sampling
 
 from relbench import plugins
-from relbench.algorithms import libraries
+from relbench.algorithms import Search, libraries
 from relbench.algorithms.surroundings import surroundings_kept
 from relbench.errors import InputError, shorten, unknown
 from relbench.files import shipped
@@ -25,6 +26,7 @@ Folders = Sequence[Path]
 
 _DEEPEST_EXTENSION = 10
 _OPERATORS = "relbench.algorithms.operators"
+_PYMOO_SAMPLING = "relbench.algorithms.stock.pymoo_sampling"
 
 
 class _UnknownAlgorithmError(InputError):
@@ -119,7 +121,7 @@ def _completed(config: Config, folders: Folders) -> Config:
             if key not in defaults:
                 raise InputError(unknown("parameter", key, defaults))
     stated = {key: _as_config(default, is_built=_is_built(named)) for key, default in defaults.items()}
-    completed = {TARGET: target}
+    completed: Config = {TARGET: target}
     for key, value in ({key: value for key, value in stated.items() if value is not None} | given).items():
         is_a_functions_word = is_search_function(named) and not (
             callable(defaults.get(key)) or plugins.is_target(value)
@@ -130,7 +132,18 @@ def _completed(config: Config, folders: Folders) -> Config:
             completed[key] = value if is_plain else _with_operator(key, value, folders)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
+    if _is_a_shipped_operator(completed.get("sampling")) and _takes_pymoos_sampling(named, defaults):
+        completed["sampling"] = {TARGET: _PYMOO_SAMPLING, "operator": completed["sampling"]}
     return completed
+
+
+def _is_a_shipped_operator(config: Any) -> bool:
+    return has_target(config) and config[TARGET].startswith(_OPERATORS)
+
+
+def _takes_pymoos_sampling(named: Any, defaults: Mapping[str, Any]) -> bool:
+    is_pymoos_kind = inspect.isclass(named) and issubclass(named, Algorithm) and not issubclass(named, Search)
+    return is_pymoos_kind and isinstance(defaults["sampling"], Sampling | None)
 
 
 def _with_operator(slot: str, value: Any, folders: Folders) -> Any:

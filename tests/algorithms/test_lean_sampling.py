@@ -57,3 +57,9 @@ def test_pymoos_ga_starts_again_when_it_can_breed_nothing_new():
         {"parts": [{"subsystem": 1, "reliability": 0.9, "cost": 1}]}, limits={"cost": 4}
     ).content
     assert run_search(content, make_recipe("pymoo_ga", {"population": 8}), 50, 0).evaluations == 50
+
+
+def test_any_of_pymoos_classes_takes_the_name():
+    recipe = make_recipe("pymoo.algorithms.soo.nonconvex.ga.GA", {"sampling": "lean", "pop_size": 50})
+    assert make_recipe(recipe.config, {}).config == recipe.config
+    assert run_search(relbench.load_problem("fyffe").content, recipe, 98, 0).design is not None
