@@ -1,6 +1,6 @@
 """Run the main experiments, and copy the small files that the docs quote to results/published.
 
-python -m experiments.publish
+python -m experiments.publish [EXPERIMENT ...]
 """
 
 import shutil
@@ -13,6 +13,7 @@ PUBLISHED = {
     "coit_liu": ["summary.csv", "pairwise.csv", "figures/convergence.png"],
     "nakagawa_miyazaki": ["summary.csv"],
     "fyffe": ["summary.csv", "ranks.csv", "across.csv"],
+    "baselines": ["summary.csv", "ranks.csv", "across.csv"],
     "operators": ["summary.csv", "effects.csv", "levels.csv"],
     "tune_ga": ["holdout.csv", "best.yaml"],
 }
@@ -20,10 +21,10 @@ PUBLISHED = {
 
 def main() -> None:
     command = [sys.executable, "-m", "relbench"]
-    for name, files in PUBLISHED.items():
+    for name in sys.argv[1:] or PUBLISHED:
         subprocess.run([*command, f"+experiment={name}"], check=True)
         (RESULTS / "published" / name).mkdir(parents=True, exist_ok=True)
-        for file in files:
+        for file in PUBLISHED[name]:
             shutil.copy(RESULTS / name / file, RESULTS / "published" / name)
     subprocess.run([*command, "task=audit", f"output={RESULTS / 'published'}"], check=True)
 
