@@ -197,7 +197,7 @@ def test_a_report_keeps_its_own_runs_and_numpy_settings_are_taken(tmp_path):
         relbench.run_experiment(["basiri"], ["sa"], factors={"limits.cost": np.array([c])}, **keys) for c in (300, 310)
     ]
     assert [report.runs["limits.cost"].tolist() for report in reports] == [[300], [310]]
-    with pytest.raises(relbench.InputError, match="cannot be a setting"):
+    with pytest.raises(relbench.InputError, match="mutation: expected a function"):
         relbench.run_experiment(["basiri"], ["ga"], overrides={"ga.mutation": print})
 
 
