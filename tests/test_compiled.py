@@ -121,14 +121,12 @@ def test_without_numbas_private_options_kernels_still_run(new_kernel, monkeypatc
 
 
 @pytest.fixture
-def clock(monkeypatch):
-    clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(compiled, "time", SimpleNamespace(perf_counter=lambda: clock.now))
-    return clock
+def clock():
+    return SimpleNamespace(now=0.0)
 
 
 def test_a_stopwatch_and_its_parts_leave_compilation_out(clock):
-    with compiled.Stopwatch(10) as stopwatch:
+    with compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch:
         half = stopwatch.part(0.5)
         clock.now += 2
         with event.trigger_event("numba:compiler_lock"):
@@ -154,6 +152,9 @@ def test_a_watcher_hears_of_real_compilation_and_of_nothing_else(new_kernel):
 def test_without_numbas_events_a_stopwatch_counts_everything(clock, monkeypatch):
     compiled._warn_once.cache_clear()
     monkeypatch.setattr(compiled, "_COMPILER_EVENT", "numba:renamed")
-    with pytest.warns(UserWarning, match="counts towards time limits"), compiled.Stopwatch(10) as stopwatch:
+    with (
+        pytest.warns(UserWarning, match="counts towards time limits"),
+        compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch,
+    ):
         clock.now += 11
         assert stopwatch.expired

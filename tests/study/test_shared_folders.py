@@ -101,14 +101,15 @@ def test_a_log_left_by_a_killed_command_is_read(nfs, tmp_path):
     with contextlib.closing(sqlite3.connect(tmp_path / "runs.sqlite", isolation_level=None)) as connection:
         connection.execute("PRAGMA journal_mode = WAL")
         connection.executescript((DATA / "store_format_1.sql").read_text(encoding="utf-8"))
-        before = list(connection.iterdump())
+        before = connection.execute("SELECT * FROM runs").fetchall()
         for name in ("runs.sqlite", "runs.sqlite-wal"):
             shutil.copy(tmp_path / name, tmp_path / "copy")
     with open_store(tmp_path / "copy"):
         assert not (tmp_path / "copy" / "runs.sqlite-shm").exists()
     with contextlib.closing(sqlite3.connect(tmp_path / "copy" / "runs.sqlite")) as connection:
-        assert list(connection.iterdump()) == before
-        assert connection.execute("PRAGMA user_version").fetchone() == (1,)
+        assert before
+        assert [row[: len(before[0])] for row in connection.execute("SELECT * FROM runs")] == before
+        assert connection.execute("PRAGMA user_version").fetchone() == (2,)
 
 
 def test_an_experiment_begun_without_locks_goes_on_on_a_local_disk(cli, tmp_path, monkeypatch):
