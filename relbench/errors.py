@@ -10,6 +10,12 @@ class InputError(ValueError):
     """A mistake in a file, a key or a name. The message is written for the user who made it."""
 
 
+class Caution(str):
+    """A note that the answer may be to another question than the user meant. It says what to do, and stands out."""
+
+    __slots__ = ()
+
+
 class RowError(InputError):
     """A mistake in one row of `parts`. The loader adds the file and the row number as the user sees them."""
 

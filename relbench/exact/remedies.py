@@ -45,25 +45,26 @@ class WhatIf:
 
 
 def system_remedies(what_if: WhatIf, **for_the_cheapest: Any) -> list[str]:
-    """For a model with the keys `limits`, `minimize` and `min_reliability`: lift one limit at a time, then all."""
+    """For a model with `limits`, `minimize` and a least reliability or availability: lift one limit, then all."""
     problem = what_if.problem
-    names, target = problem.resource_names, problem.spec.min_reliability
+    names, key = problem.resource_names, f"min_{problem.chance}"
+    target = getattr(problem.spec, key)
     stated = {names[index]: problem.constraints[index].limit for index in problem.limited_resources}
     ample = dict.fromkeys(names, AMPLE)
-    cheapest = {"min_reliability": target or 0.0, **for_the_cheapest}
-    most_reliable = {"minimize": None, "min_reliability": None}
+    cheapest = {key: target or 0.0, **for_the_cheapest}
+    most_reliable = {"minimize": None, key: None}
     remedies = []
     for name in stated:
         if found := what_if.attempt(limits=ample | stated | {name: AMPLE}, minimize=name, **cheapest):
             remedies.append(raise_limits(problem, found.use, found.is_proven))
     if target and (found := what_if.attempt(limits=ample | stated, **most_reliable)):
-        remedies.append(lower_target("min_reliability", target, math.exp(-found.value)))
+        remedies.append(lower_target(key, target, math.exp(-found.value)))
     if remedies:
         return remedies
     if found := what_if.attempt(limits=ample, minimize=problem.spec.minimize or names[0], **cheapest):
         return [f"No one limit is at fault alone. {raise_limits(problem, found.use, is_least=False)}"]
     if target and (found := what_if.attempt(limits=ample, **most_reliable)):
-        return [f"Whatever the limits, {lower_target('min_reliability', target, math.exp(-found.value))}"]
+        return [f"Whatever the limits, {lower_target(key, target, math.exp(-found.value))}"]
     return []
 
 

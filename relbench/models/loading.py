@@ -6,8 +6,8 @@ The steps are: find the document, apply the overrides, choose the model, read th
 import contextlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,12 @@ from relbench.files.documents import read_document
 from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
 from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.generation import generate
+from relbench.models.objectives import take_objectives, with_objectives
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.objectives import NO_LIMIT, FrontProblem, FrontSpec
 from relbench.problems.overrides import flatten, overridden
 from relbench.problems.parts import Parts, from_list, from_table
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
-from relbench.problems.systems import SystemProblem
 from relbench.validation import describe, first_mistake
 
 Document = dict[str, Any]
@@ -40,6 +39,18 @@ _LOADER_KEYS = ("generate", "table", "objectives")
 """Keys that are not in any model's schema."""
 _LONGEST_FILE_NAME = 250
 _UNNAMED = "the problem"
+
+Builder = Callable[[Any], ReliabilityProblem]
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """What differs when a document is loaded for something other than a search."""
+
+    build: Builder | None = None
+    """Makes the problem from its spec, in place of the model's class."""
+    totalled: Sequence[str] = ()
+    """Columns that are read as resources although nothing limits them, if every row has a number there."""
 
 
 def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
@@ -58,15 +69,20 @@ def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **k
         return _with_keys_changed(source, settings, plugins.parameters_of(maker))
     if isinstance(source, Problem):
         return _with_keys_changed(source, settings, ())
+    return load_document(source, settings)
+
+
+def load_document(source: Any, settings: Settings, purpose: Purpose = Purpose()) -> ReliabilityProblem:
+    """`load_problem` for a source that is data, and not code."""
     if isinstance(source, Mapping):
-        return _load(dict(source), settings, _UNNAMED, Path())
+        return _load(dict(source), settings, _UNNAMED, Path(), purpose)
     if not isinstance(source, str | os.PathLike):
-        return _load({"parts": source}, settings, _UNNAMED, Path())
+        return _load({"parts": source}, settings, _UNNAMED, Path(), purpose)
     path = find_problem(os.fspath(source))
     where = path.stem if path.is_relative_to(shipped.CONF) else str(path)
     if path.suffix.lower() in _DOCUMENT_SUFFIXES:
-        return _load(read_document(path), settings, where, path.parent)
-    return _load({"parts": path}, settings, where, Path())
+        return _load(read_document(path), settings, where, path.parent, purpose)
+    return _load({"parts": path}, settings, where, Path(), purpose)
 
 
 def find_problem(name: str, folders: Sequence[Path] = ()) -> Path:
@@ -108,11 +124,9 @@ def _with_keys_changed(problem: Problem, settings: Settings, own_keys: Iterable[
 def from_content(content: str) -> ReliabilityProblem:
     """The inverse of `ReliabilityProblem.content`."""
     document = json.loads(content)
-    if "objectives" in document:
-        objectives, min_reliability = document.pop("objectives"), document.pop("min_reliability", None)
-        return _front_problem(from_content(json.dumps(document)), objectives, min_reliability)
+    question = take_objectives(document)
     problem_class = model_named(document["model"]).problem
-    return problem_class(problem_class.schema.model_validate(document))
+    return with_objectives(problem_class(problem_class.schema.model_validate(document)), question)
 
 
 def problem_keys() -> set[str]:
@@ -121,59 +135,47 @@ def problem_keys() -> set[str]:
     return {key for schema in schemas for key in schema.model_fields} | set(_LOADER_KEYS)
 
 
-def _load(document: Document, settings: Settings, where: str, folder: Path) -> ReliabilityProblem:
+def _load(document: Document, settings: Settings, where: str, folder: Path, purpose: Purpose) -> ReliabilityProblem:
     """`where` names the document in messages, and a table's path starts from `folder`."""
     row_settings = {key: value for key, value in settings.items() if key.startswith("parts.")}
     other_settings = {key: value for key, value in settings.items() if key not in row_settings}
     with _mistakes_located(where):
         document = _with_settings(document, other_settings)
-        problem_class = model_named(document.setdefault("model", DEFAULT_MODEL)).problem
-        schema = problem_class.schema
+        model = model_named(document.setdefault("model", DEFAULT_MODEL))
+        schema = model.problem.schema
         _refuse_unknown_keys(document, schema, where)
-        question = _take_objectives(document)
+        question = take_objectives(document)
         resources = _resource_columns(document, schema)
         table_options = TableOptions.of(document.pop("table", None))
 
-    typed_parts = settings.get("parts")
-    if isinstance(typed_parts, str | os.PathLike) and Path(typed_parts).is_file():
-        folder = Path()
-    parts = _read_parts(document.get("parts"), schema, resources, table_options, where, folder)
+    def locate(key: str) -> Path:
+        return _path_of(document[key], folder, is_typed=key in settings)
+
+    file_notes: list[str] = []
+    if model.read_files:
+        document, file_notes = model.read_files(document, locate)
+    source = locate("parts") if isinstance(document.get("parts"), str | os.PathLike) else document.get("parts")
+    totalled = purpose.totalled if issubclass(schema.row, ResourceRow) else ()
+    parts = _read_parts(source, schema, resources, totalled, table_options, where)
     if row_settings:
         rows = _with_settings({"parts": parts.rows if parts else []}, row_settings)["parts"]
         if parts:
-            parts = replace(parts, rows=from_list(rows, schema.row, resources, where).rows)
+            parts = replace(parts, rows=from_list(rows, schema.row, resources, where, totalled).rows)
 
     with Stopwatch() as stopwatch:
-        problem = _build(problem_class, document, parts, where)
+        problem = _build(purpose.build or model.problem, schema, document, parts, where)
     problem.build_seconds = stopwatch.seconds
-    if parts:
-        problem.notes = parts.notes + problem.notes
-    return _front_problem(problem, question.objectives, question.min_reliability) if question else problem
+    problem.notes = (parts.notes if parts else []) + file_notes + problem.notes
+    return with_objectives(problem, question)
 
 
-def _take_objectives(document: Document) -> FrontSpec | None:
-    """Leave the document of the system that maximises reliability, with each objective's resource among its limits."""
-    if "objectives" not in document:
-        return None
-    if not model_named(document["model"]).has_fronts:
-        raise InputError(f"objectives: the {document['model']} model has only one.")
-    if document.get("minimize") is not None:
-        raise InputError("objectives: they take the place of minimize. Set minimize=null; min_reliability may stay.")
-    keys = {key: document.pop(key, None) for key in ("objectives", "min_reliability")}
-    try:
-        question = FrontSpec.model_validate({"model": document["model"], **keys})
-    except ValidationError as error:
-        raise InputError(describe(error, FrontSpec)) from None
-    limits = document.get("limits") or {}
-    if isinstance(limits, dict):
-        limited = set(map(column_key, limits))
-        document["limits"] = limits | {name: NO_LIMIT for name in question.resources if column_key(name) not in limited}
-    return question
-
-
-def _front_problem(system: ReliabilityProblem, objectives: list[str], min_reliability: float | None) -> FrontProblem:
-    assert isinstance(system, SystemProblem)
-    return FrontProblem(system, objectives, min_reliability)
+def _path_of(name: str | os.PathLike[str], folder: Path, is_typed: bool) -> Path:
+    """A path that was typed starts where the user is, if there is such a file."""
+    if is_typed and Path(name).is_file():
+        return Path(name)
+    if (folder / name).exists():
+        return folder / name
+    return folder / os.fspath(name).replace("\\", "/")  # A file written on Windows.
 
 
 @contextlib.contextmanager
@@ -222,38 +224,39 @@ def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str
         document["minimize"] = names.setdefault(column_key(minimize), minimize)
     if len(names) > MOST_RESOURCES:
         raise InputError(f"limits: more than the limit of {MOST_RESOURCES} resources.")
-    for key in map(column_key, schema.row.model_fields):
+    for key in map(column_key, schema.row.model_fields.keys() - set(schema.row.yielding_columns)):
         if key in names:
             raise InputError(f"'{names[key]}' is a column with a meaning of its own, and cannot be a resource.")
     return list(names.values())
 
 
 def _read_parts(
-    parts: Any, schema: type[ProblemSpec], resources: list[str], options: TableOptions, where: str, folder: Path
+    parts: Any,
+    schema: type[ProblemSpec],
+    resources: list[str],
+    totalled: Sequence[str],
+    options: TableOptions,
+    where: str,
 ) -> Parts | None:
     """None if `parts` is no table and no list, which the schema will then judge."""
-    if isinstance(parts, str | os.PathLike):
-        path = folder / parts
-        if not path.exists():  # A file written on Windows.
-            path = folder / os.fspath(parts).replace("\\", "/")
-        return from_table(read_table(path, "subsystem", options), schema.row, resources)
+    if isinstance(parts, Path):
+        return from_table(read_table(parts, "subsystem", options), schema.row, resources, totalled)
     if hasattr(parts, "columns"):
-        return from_table(table_from_frame(parts), schema.row, resources)
+        return from_table(table_from_frame(parts), schema.row, resources, totalled)
     if not isinstance(parts, list):
         return None
     if len(parts) > MOST_PARTS:
         raise InputError(f"{where}: parts: more than the limit of {MOST_PARTS:,} rows.")
-    return from_list(parts, schema.row, resources, where)
+    return from_list(parts, schema.row, resources, where, totalled)
 
 
 def _build(
-    problem_class: type[ReliabilityProblem], document: Document, parts: Parts | None, where: str
+    build: Builder, schema: type[ProblemSpec], document: Document, parts: Parts | None, where: str
 ) -> ReliabilityProblem:
-    schema = problem_class.schema
     if parts:
         document = document | {"parts": parts.rows}
     try:
-        return problem_class(schema.model_validate(document))
+        return build(schema.model_validate(document))
     except ValidationError as error:
         location, reason = first_mistake(error, schema)
         is_in_a_cell = len(location) > 2 and location[0] == "parts"

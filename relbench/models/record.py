@@ -21,6 +21,20 @@ Columns = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
+class UncertainRates(Generic[Problem]):
+    """How a model's failure rates may be off. Arrays have an entry for each row of `parts`."""
+
+    error_factors: Callable[[Problem], Floats]
+    """1 where a rate is taken as known."""
+
+    scaled: Callable[[Problem, Floats], Problem]
+    """The problem with each row's rate multiplied by its factor."""
+
+    losses: Callable[[Problem, Floats, Floats], Floats]
+    """The loss of a design under each row of a matrix of such factors."""
+
+
+@dataclass(frozen=True)
 class Model(Generic[Problem]):
     problem: type[Problem]
     """Its `schema` says what a problem file holds."""
@@ -33,6 +47,28 @@ class Model(Generic[Problem]):
 
     explain: Callable[[Problem, Solution, "Exhibits"], None] | None = None
     """Adds the model's own sections to the page of a design."""
+
+    headline: Callable[[Problem, Floats], list[str]] | None = None
+    """Sentences that the answer would mislead without. They follow its first, and may be a `Caution`."""
+
+    assumptions: Callable[[Problem], list[str]] | None = None
+    """The question as it was understood, in plain sentences."""
+
+    around: Callable[[Any, Any], tuple[Problem, Floats]] | None = None
+    """From a spec and a written design, or None for the one that its parts state: a problem whose variables can hold
+    that design whatever the limits, and the design's vector. By default a design must lie within the usual bounds."""
+
+    installed: Callable[[Problem], Any] | None = None
+    """The written design that the parts state, for a solve to compare with. None if they state none."""
+
+    life: Callable[[Problem, Floats], dict[str, float]] | None = None
+    """`mean_life` and `b10_life`, where lives are known."""
+
+    rates: UncertainRates[Problem] | None = None
+
+    read_files: Callable[[dict[str, Any], Callable[[str], Path]], tuple[dict[str, Any], list[str]]] | None = None
+    """A document with the files that its keys name, other than `parts`, read into it, and notes on the reading. The
+    second argument gives the path that a key names."""
 
     reliability_over_time: Callable[[Problem, Floats], Columns] | None = None
     fuzzy_reliability: Callable[[Problem, Floats], Columns] | None = None

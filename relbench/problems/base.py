@@ -78,6 +78,8 @@ class ReliabilityProblem(Problem):
     caption_key = ""
     """A sentence on how to read `caption`, if it needs one."""
     diagram_key = "Each box is one unit."
+    chance = "reliability"
+    """What the chance that the system works is called: `reliability` or `availability`."""
     has_positive_values = True
     ranks_subsystems = True
     """Whether `Designs.weakness` tells the subsystems apart."""
@@ -292,6 +294,10 @@ class ReliabilityProblem(Problem):
     def unit_label(self, bill_row: dict[str, Any]) -> str:
         """What the block diagram writes on each unit of that row."""
         return ""
+
+    def loss(self, x: Floats) -> float | None:
+        """`-ln` of the design's `chance`, whatever the objective. None if the model has no such chance."""
+        return None
 
     def facts(self, x: Floats) -> dict[str, float]:
         """Figures of the design that the model reports beside its objective."""

@@ -29,14 +29,17 @@ class Parts:
     notes: list[str] = field(default_factory=list)
 
 
-def from_table(table: Table, schema: type[Row], resources: Sequence[str]) -> Parts:
+def from_table(table: Table, schema: type[Row], resources: Sequence[str], totalled: Sequence[str] = ()) -> Parts:
+    """`totalled` columns are resources too, if the table has them."""
+    named = set(map(column_key, resources))
+    resources = [*resources, *(n for n in totalled if column_key(n) not in named and table.column(n) is not None)]
     required = [*(name for name, column in schema.model_fields.items() if column.is_required()), *resources]
     columns = {name: table.required_column(name) for name in required}
     for name in schema.model_fields:
         column = table.column(name)
-        if column is not None:
+        if column is not None and column_key(name) not in named:
             columns[name] = column
-    numeric = {name: column for name, column in columns.items() if name not in schema.text_columns}
+    numeric = {name: c for name, c in columns.items() if name in resources or name not in schema.text_columns}
     table.learn_decimal_mark(numeric.values())
     notes = table.notes + table.unused(columns, schema.model_fields) + _check_units(table, numeric)
     return _read_rows(table, columns, numeric, required, resources, notes)
@@ -110,9 +113,11 @@ def _read_rows(
     return with_one_spelling(Parts(rows, [f"{table.where}, row {number}" for number in table.row_numbers], notes))
 
 
-def from_list(rows: list[Any], schema: type[Row], resources: Sequence[str], where: str) -> Parts:
+def from_list(
+    rows: list[Any], schema: type[Row], resources: Sequence[str], where: str, totalled: Sequence[str] = ()
+) -> Parts:
     """Other keys are dropped, since they may be resources without a limit, unless they look misspelt."""
-    known = {column_key(name): name for name in (*schema.model_fields, *resources)}
+    known = {column_key(name): name for name in (*totalled, *schema.model_fields, *resources)}
     places = [f"{where}: parts row {index + 1}" for index in range(len(rows))]
     renamings: dict[tuple[Any, ...], dict[str, str]] = {}
     ignored: dict[str, None] = {}

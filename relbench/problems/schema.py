@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, field_validator
 
-from relbench.errors import shorten
+from relbench.errors import InputError, shorten
 from relbench.files.documents import Written
 from relbench.files.numerals import ascii_digits, parse_number
 from relbench.validation import Schema
@@ -77,18 +77,33 @@ Positive = Annotated[float, Field(gt=0), BeforeValidator(_number)]
 Probability = Annotated[float, Field(ge=0, le=1), BeforeValidator(_probability)]
 UnitCount = Annotated[int, Field(ge=1, le=MOST_UNITS), BeforeValidator(_number)]
 CountOrZero = Annotated[int, Field(ge=0, le=MOST_UNITS), BeforeValidator(_number)]
+ErrorFactor = Annotated[float, Field(ge=1, le=1000), BeforeValidator(_number)]
 FuzzyAmount = Annotated[Any, PlainValidator(_fuzzy)]
 PartsList = Field(min_length=1, max_length=MOST_PARTS)
 
 
+def check_the_target(minimize: str | None, least: float | None, chance: str = "reliability") -> None:
+    key = f"min_{chance}"
+    if (minimize is None) != (least is None):
+        raise ValueError(f"minimize and {key} go together, as in minimize=cost {key}=0.99")
+    if least and least < 1e-8:
+        raise ValueError(f"{key}: must be 0, or at least 1e-8")
+
+
 def check_the_question(limits: Mapping[str, Any], minimize: str | None, min_reliability: float | None) -> None:
     """The most reliable design within limits, or the least of one resource for a reliability."""
-    if (minimize is None) != (min_reliability is None):
-        raise ValueError("minimize and min_reliability go together, as in minimize=cost min_reliability=0.99")
-    if min_reliability and min_reliability < 1e-8:
-        raise ValueError("min_reliability: must be 0, or at least 1e-8")
+    check_the_target(minimize, min_reliability)
     if not limits and minimize is None:
         raise ValueError("limits: at least one is required, as in limits.cost=100")
+
+
+def require_a_question(limits: Mapping[str, Any], minimize: str | None) -> None:
+    """For a model whose designs can be evaluated without one."""
+    if not limits and minimize is None:
+        raise InputError(
+            "limits: at least one is required to choose a design, as in limits.cost=100. "
+            "To rate the design that you have, use task=evaluate."
+        )
 
 
 class Row(Schema):
@@ -103,6 +118,32 @@ class ResourceRow(Row):
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, FuzzyAmount]
+    yielding_columns: ClassVar[tuple[str, ...]] = ()
+    """Columns that lose their meaning, and are a resource like any other, where `limits` or `minimize` names them."""
+
+    def amount(self, resource: str) -> Any:
+        """None if the row states none."""
+        return (self.model_extra or {}).get(self._extra_key(resource))
+
+    @classmethod
+    def _extra_key(cls, resource: str) -> str:
+        return resource.capitalize() if resource in cls.yielding_columns else resource
+
+    @classmethod
+    def with_resources_kept(cls, document: Any) -> Any:
+        """For a spec's validator: the document with each yielding column that is a resource out of its field's way."""
+        if not isinstance(document, dict) or not isinstance(document.get("parts"), list):
+            return document
+        limits = document.get("limits")
+        named = [*(limits if isinstance(limits, dict) else ()), document.get("minimize")]
+        renamed = {name: cls._extra_key(name) for name in named if name in cls.yielding_columns}
+        if not renamed:
+            return document
+        rows = [
+            {renamed.get(key, key): value for key, value in row.items()} if isinstance(row, dict) else row
+            for row in document["parts"]
+        ]
+        return document | {"parts": rows}
 
 
 class CostLimit(Schema):

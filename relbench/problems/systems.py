@@ -110,13 +110,13 @@ class Options:
 
 
 def system_constraints(
-    resources: Sequence[str], limits: Mapping[str, float], min_reliability: float | None
+    resources: Sequence[str], limits: Mapping[str, float], least: float | None, chance: str = "reliability"
 ) -> list[Constraint]:
-    """One for each resource, limited or not, and then one on the loss if there is a target."""
+    """One for each resource, limited or not, and then one on the loss if its `chance` has a `least`."""
     constraints = [Constraint(f"limits.{name}", limits.get(name, UNLIMITED)) for name in resources]
-    if min_reliability is not None:
-        target = -math.log(min_reliability) if min_reliability else UNLIMITED
-        constraints.append(Constraint("min_reliability", target, margin=_LAST_DIGIT_OF_ONE, as_written=_reliability))
+    if least is not None:
+        target = -math.log(least) if least else UNLIMITED
+        constraints.append(Constraint(f"min_{chance}", target, margin=_LAST_DIGIT_OF_ONE, as_written=_reliability))
     return constraints
 
 
@@ -153,7 +153,7 @@ class SystemProblem(ReliabilityProblem):
         self._tables: dict[object, Any] = {}
         first_variable = np.concatenate([[0], np.cumsum(self.widths)])
         data = System(blocks, first_variable, self.structure, self.objective_column)
-        self._define(data, variables, constraints, minimize or "reliability", max(work, len(workspace(self.structure))))
+        self._define(data, variables, constraints, minimize or self.chance, max(work, len(workspace(self.structure))))
         self._counts_space, self._subsystem_of_count = self.space, self.subsystem_of
 
     def _apply_encoding(self) -> None:

@@ -20,7 +20,7 @@ from relbench.models.redundancy.options import pure_settings
 from relbench.models.redundancy.schema import Part, RedundancySpec
 from relbench.problems.base import LIMIT_TOLERANCE, Assessment, Constraint, Variable
 from relbench.problems.encodings.slots import Units
-from relbench.problems.schema import MOST_UNITS
+from relbench.problems.schema import MOST_UNITS, require_a_question
 from relbench.problems.systems import LOSS, SUM_ROUNDING, Options, SystemProblem, system_constraints
 from relbench.reliability.lives import Exponential, Life
 from relbench.reliability.structure import system_losses
@@ -44,6 +44,7 @@ class RedundancyProblem(SystemProblem):
 
     def __init__(self, spec: RedundancySpec) -> None:
         super().__init__(spec)
+        require_a_question(spec.limits, spec.minimize)
         self.catalogue = catalogue = Catalogue(spec)
         self.subsystems = [subsystem.name for subsystem in catalogue.subsystems]
         self.resource_names = catalogue.resources

@@ -1,6 +1,6 @@
 """The keys and columns of a `redundancy` problem file."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from relbench.problems.schema import (
     MOST_RESOURCES,
     Amount,
     CountOrZero,
+    ErrorFactor,
     FuzzyAmount,
     Name,
     PartsList,
@@ -19,7 +20,7 @@ from relbench.problems.schema import (
     ResourceRow,
     UnitCount,
     Word,
-    check_the_question,
+    check_the_target,
 )
 from relbench.reliability.fuzzy import Trapezoid
 from relbench.validation import Schema
@@ -28,7 +29,11 @@ Strategy = Annotated[Literal["active", "cold", "choose"], Word]
 
 
 class Part(ResourceRow):
-    text_columns: ClassVar = ("subsystem", "component", "strategy", "distribution")
+    text_columns: ClassVar = ("subsystem", "component", "part", "strategy", "distribution")
+    yielding_columns: ClassVar = (
+        *("part", "units", "quantity", "owned", "error_factor"),
+        *("availability", "mttr", "repair_rate", "repair_crews", "dormancy", "common_cause"),
+    )
 
     component: Name = "1"
     k: UnitCount | None = None
@@ -41,6 +46,17 @@ class Part(ResourceRow):
     distribution: Annotated[Literal["exponential", "weibull", "gamma"], Word] | None = None
     shape: Positive | None = None
     scale: Positive | None = None
+    part: Name | None = None
+    units: CountOrZero | None = None
+    quantity: Amount | None = None
+    owned: CountOrZero | None = None
+    error_factor: ErrorFactor | None = None
+    availability: Probability | None = None
+    mttr: Amount | None = None
+    repair_rate: Positive | None = None
+    repair_crews: UnitCount | None = None
+    dormancy: Probability | None = None
+    common_cause: Probability | None = None
 
 
 class Switch(Schema):
@@ -80,9 +96,34 @@ class RedundancySpec(ProblemSpec):
     defuzzify: Defuzzify | None = None
     minimize: str | None = None
     min_reliability: Annotated[Probability, Field(lt=1)] | None = None
+    measure: Annotated[Literal["reliability", "availability"], Word] | None = None
+    min_availability: Annotated[Probability, Field(lt=1)] | None = None
+    repair_crews: UnitCount | None = None
+    dormancy: Probability | None = None
+    common_cause: Probability | None = None
+    error_factor: ErrorFactor | None = None
+    error_seed: Annotated[int, Field(ge=0)] | None = None
     parts: Annotated[list[Part], PartsList]
+
+    @property
+    def chance(self) -> str:
+        return self.measure or "reliability"
+
+    @property
+    def least_chance(self) -> float | None:
+        return self.min_availability if self.measure == "availability" else self.min_reliability
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_what_is_implied(cls, document: Any) -> Any:
+        if isinstance(document, dict) and document.get("min_availability") is not None and not document.get("measure"):
+            document = document | {"measure": "availability"}
+        return Part.with_resources_kept(document)
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:
-        check_the_question(self.limits, self.minimize, self.min_reliability)
+        other = "min_reliability" if self.measure == "availability" else "min_availability"
+        if getattr(self, other) is not None:
+            raise ValueError(f"{other}: the measure is {self.chance}, whose target is min_{self.chance}")
+        check_the_target(self.minimize, self.least_chance, self.chance)
         return self
