@@ -1,52 +1,110 @@
-"""The `structure` key: from names in paths or edges to a decision diagram."""
+"""The `structure` key: from the names of subsystems to a decision diagram, with notes on what looks unintended."""
 
-from collections.abc import Sequence
-from typing import Annotated, Self
+import itertools
+from collections.abc import Mapping, Sequence
 
-from pydantic import Field, model_validator
-
-from relbench.errors import InputError, unknown
-from relbench.problems.schema import Name
+from relbench.errors import Caution, InputError, unknown
+from relbench.problems.structure_schema import ENDS, Block, StructureSpec
 from relbench.reliability import diagram
-from relbench.validation import Schema
+
+__all__ = ["StructureSpec", "compile_structure"]
 
 MOST_SUBSYSTEMS = 300
-MOST_LINKS = 50_000
-
-
-class StructureSpec(Schema):
-    paths: Annotated[list[Annotated[list[Name], Field(min_length=1)]], Field(min_length=1)] | None = None
-    edges: Annotated[list[tuple[Name, Name]], Field(min_length=1)] | None = None
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if (self.paths is None) == (self.edges is None):
-            raise ValueError("give either paths or edges")
-        return self
+_USE_LINKS = (
+    "If the connections work both ways, as cables and pipes often do, write links in place of edges. "
+    "If they do not, add 'links: []' to say so."
+)
 
 
 def compile_structure(spec: StructureSpec, subsystems: Sequence[str], notes: list[str]) -> diagram.Diagram:
-    size, links = len(subsystems), spec.paths or spec.edges or []
+    size = len(subsystems)
     if size > MOST_SUBSYSTEMS:
         raise InputError(f"structure: {size:,} subsystems are more than a network's limit of {MOST_SUBSYSTEMS}.")
-    if len(links) > MOST_LINKS:
-        raise InputError(f"structure: more than the limit of {MOST_LINKS:,} paths or edges.")
-    if spec.edges and {"source", "sink"} & set(subsystems):
-        raise InputError("structure.edges: 'source' and 'sink' are the two ends, and cannot name subsystems.")
-    index = {name: i for i, name in enumerate([*subsystems, "source", "sink"] if spec.edges else subsystems)}
-    for position, link in enumerate(links, start=1):
-        if stranger := next((name for name in link if name not in index), None):
-            kind = "edge" if spec.edges else "path"
-            raise InputError(f"structure, {kind} {position}: {unknown('subsystem', stranger, index)}")
-    if spec.edges:
-        built = diagram.from_edges(size, [(index[tail], index[head]) for tail, head in spec.edges])
+    index = {name: position for position, name in enumerate(subsystems)}
+    if spec.paths:
+        _check_names(spec.paths, index, "path")
+        built = diagram.from_paths(size, [[index[name] for name in path] for path in spec.paths])
+    elif spec.members:
+        built = diagram.from_votes(size, _vote(spec, index, "structure"))
     else:
-        built = diagram.from_paths(size, [[index[name] for name in path] for path in links])
-    if built.root == diagram.FAILED:
-        raise InputError("structure.edges: the sink cannot be reached from the source. Edges are [from, to].")
-    if built.root == diagram.WORKING:
-        raise InputError("structure.edges: an edge leads straight from source to sink, so nothing can fail.")
-    relevant = {built.order[built.nodes[node][0]] for node in built.reachable(built.root)}
-    if idle := [name for i, name in enumerate(subsystems) if i not in relevant]:
-        notes.append(f"The structure works or fails regardless of these subsystems: {', '.join(idle)}.")
+        built = _network(spec, subsystems, notes)
+    notes += _notes_on_idle_subsystems(spec, built, subsystems)
     return built
+
+
+def _check_names(entries: Sequence[Sequence[str]], index: Mapping[str, int], kind: str) -> None:
+    for position, names in enumerate(entries, start=1):
+        for name in names:
+            if name not in index:
+                raise InputError(f"structure, {kind} {position}: {unknown('subsystem', name, index)}")
+
+
+def _vote(block: Block, index: Mapping[str, int], where: str) -> diagram.Vote:
+    """`where` is the block's dotted key."""
+    members: list[int | diagram.Vote] = []
+    for position, member in enumerate(block.members):
+        place = f"{where}.{block.key}.{position}"
+        if isinstance(member, Block):
+            members.append(_vote(member, index, place))
+        elif member in index:
+            members.append(index[member])
+        else:
+            raise InputError(f"{place}: {unknown('subsystem', member, index)}")
+    return diagram.Vote(block.needed, members)
+
+
+def _network(spec: StructureSpec, subsystems: Sequence[str], notes: list[str]) -> diagram.Diagram:
+    key = "structure.edges" if spec.edges else "structure.links"
+    if set(ENDS) & set(subsystems):
+        raise InputError(f"{key}: 'source' and 'sink' are the two ends, and cannot name subsystems.")
+    names = [*subsystems, *ENDS]
+    index = {name: position for position, name in enumerate(names)}
+    _check_names(spec.edges or [], index, "edge")
+    _check_names(spec.links or [], index, "link")
+    arcs = [(index[tail], index[head]) for tail, head in spec.arcs]
+    built = diagram.from_edges(len(subsystems), arcs)
+    if built.root == diagram.FAILED:
+        hint = "Join 'source' to where the flow begins, and 'sink' to where it ends."
+        if spec.edges:
+            hint += " Edges are [from, to] and lead one way; links work both ways."
+        raise InputError(f"{key}: the sink cannot be reached from the source. {hint}")
+    if built.root == diagram.WORKING:
+        raise InputError(f"{key}: the source is joined straight to the sink, so nothing can fail.")
+    if not spec.tells_edges_from_links:
+        notes += _cautions_on_one_way_edges(arcs, names)
+    return built
+
+
+def _cautions_on_one_way_edges(edges: diagram.Edges, names: Sequence[str]) -> list[Caution]:
+    """`names` are the subsystems and then the two ends."""
+    size, listed = len(names) - len(ENDS), set(edges)
+    source, sink = size, size + 1
+    one_way = [(tail, head) for tail, head in listed if (head, tail) not in listed]
+    if all(tail == source or head == sink for tail, head in one_way):
+        return []
+    try:
+        route = diagram.route_against_the_edges(size, edges)
+    except diagram.TooLargeError:
+        return [Caution(f"Edges lead one way, so no route that goes against one counts. {_USE_LINKS}")]
+    if route is None:
+        return []
+    head, tail = next(step for step in itertools.pairwise(route) if step not in listed)
+    return [
+        Caution(
+            f"Edges lead one way, so the route {', '.join(names[vertex] for vertex in route)} does not count: "
+            f"it goes against [{names[tail]}, {names[head]}]. {_USE_LINKS}"
+        )
+    ]
+
+
+def _notes_on_idle_subsystems(spec: StructureSpec, built: diagram.Diagram, subsystems: Sequence[str]) -> list[str]:
+    named = {*spec.names(), *itertools.chain(*(spec.paths or []), *(spec.edges or []), *(spec.links or []))}
+    relevant = {built.order[built.nodes[node][0]] for node in built.reachable(built.root)}
+    idle = [name for position, name in enumerate(subsystems) if position not in relevant]
+    if not idle:
+        return []
+    note = f"The structure works or fails regardless of these subsystems: {', '.join(idle)}."
+    left_out = [name for name in idle if name not in named]
+    if left_out:
+        return [Caution(f"{note} It does not name {', '.join(left_out)}: add whatever the system needs to it.")]
+    return [note]

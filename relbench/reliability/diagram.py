@@ -1,16 +1,28 @@
-"""Reduced ordered decision diagrams of coherent structures, built from paths or from a directed graph."""
+"""Reduced ordered decision diagrams of coherent structures, built from paths, a directed graph or nested votes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from relbench.errors import InputError
 
 FAILED, WORKING = 0, 1
 MOST_STATES = 100_000
+_FEW_STATES = MOST_STATES // 10
 _TERMINAL_LEVEL = 1 << 30
 
+Edges = Sequence[tuple[int, int]]
 
-class _TooLargeError(Exception):
-    pass
+
+class Vote(NamedTuple):
+    """Works if `needed` of its members do. In series all are needed, and in parallel one."""
+
+    needed: int
+    members: Sequence["int | Vote"]
+
+
+class TooLargeError(Exception):
+    """A diagram has used up its allowance of states."""
 
 
 class Diagram:
@@ -23,6 +35,7 @@ class Diagram:
         self._allowance = allowance
         self._index: dict[tuple[int, int, int], int] = {}
         self._unions: dict[tuple[int, int], int] = {}
+        self._choices: dict[tuple[int, int, int], int] = {}
 
     def node(self, level: int, low: int, high: int) -> int:
         if low == high:
@@ -36,7 +49,7 @@ class Diagram:
     def spend(self, states: float) -> None:
         self._allowance -= states
         if self._allowance < 0:
-            raise _TooLargeError
+            raise TooLargeError
 
     def union(self, a: int, b: int) -> int:
         a, b = min(a, b), max(a, b)
@@ -50,6 +63,33 @@ class Diagram:
             (a_low, a_high), (b_low, b_high) = self._branches(a, level), self._branches(b, level)
             self._unions[a, b] = self.node(level, self.union(a_low, b_low), self.union(a_high, b_high))
         return self._unions[a, b]
+
+    def choose(self, condition: int, if_failed: int, if_working: int) -> int:
+        """The function that is `if_working` where `condition` works, and `if_failed` elsewhere."""
+        if condition == WORKING or if_failed == if_working:
+            return if_working
+        if condition == FAILED:
+            return if_failed
+        operands = (condition, if_failed, if_working)
+        if operands not in self._choices:
+            self.spend(0.4)
+            level = min(self.nodes[operand][0] for operand in operands)
+            lows, highs = zip(*(self._branches(operand, level) for operand in operands), strict=True)
+            self._choices[operands] = self.node(level, self.choose(*lows), self.choose(*highs))
+        return self._choices[operands]
+
+    def telling_apart(self, a: int, b: int) -> set[int]:
+        """The working subsystems of one state in which two different functions differ."""
+        working = set()
+        while max(a, b) > WORKING:
+            level = min(self.nodes[a][0], self.nodes[b][0])
+            (a_low, a_high), (b_low, b_high) = self._branches(a, level), self._branches(b, level)
+            if a_low != b_low:
+                a, b = a_low, b_low
+            else:
+                a, b = a_high, b_high
+                working.add(self.order[level])
+        return working
 
     def restrict(self, root: int, subsystem: int, works: bool) -> int:
         """The function at `root` with one subsystem's state fixed."""
@@ -102,23 +142,90 @@ def from_paths(size: int, paths: Sequence[Sequence[int]]) -> Diagram:
     return _smallest(size, [[], by_appearance, by_position], build)
 
 
-def from_edges(size: int, edges: Sequence[tuple[int, int]]) -> Diagram:
+def from_votes(size: int, top: Vote) -> Diagram:
+    """A subsystem that is a member in several places has one state in all of them."""
+
+    def build(diagram: Diagram) -> int:
+        level_of = {subsystem: level for level, subsystem in enumerate(diagram.order)}
+
+        def function_of(member: int | Vote) -> int:
+            if isinstance(member, Vote):
+                return _at_least(diagram, member.needed, [function_of(each) for each in member.members])
+            return diagram.node(level_of[member], FAILED, WORKING)
+
+        return function_of(top)
+
+    by_appearance = list(_subsystems_in(top))
+    shared_first = [subsystem for subsystem, _ in Counter(by_appearance).most_common()]
+    return _smallest(size, [by_appearance, shared_first, []], build)
+
+
+def _subsystems_in(vote: Vote) -> Iterator[int]:
+    for member in vote.members:
+        if isinstance(member, Vote):
+            yield from _subsystems_in(member)
+        else:
+            yield member
+
+
+def _at_least(diagram: Diagram, needed: int, members: Sequence[int]) -> int:
+    """From the last member to the first, `enough[j]` is the function "at least `j` of these work"."""
+    enough = [WORKING] + [FAILED] * needed
+    for position in reversed(range(len(members))):
+        fewest = max(needed - position, 1)
+        most = min(needed, len(members) - position)
+        for count in range(most, fewest - 1, -1):
+            diagram.spend(0.1)
+            enough[count] = diagram.choose(members[position], enough[count], enough[count - 1])
+    return enough[needed]
+
+
+def from_edges(size: int, edges: Edges) -> Diagram:
     """The system works if working subsystems lead from the source (`size`) to the sink (`size + 1`)."""
+    successors = _successors(size, edges)
+    orders = [[v for v in walk(successors, size, wide) if v < size] for wide in (True, False)]
+    return _smallest(size, [*orders, []], lambda diagram: _connection(diagram, successors))
+
+
+def route_against_the_edges(size: int, edges: Edges) -> list[int] | None:
+    """A route from source to sink whose subsystems would keep the system working only if edges led both ways.
+
+    None if the edges' directions make no difference. Raises `TooLargeError` if that cannot be found out quickly.
+    """
     source, sink = size, size + 1
+    both_ways = _successors(size, [*edges, *((head, tail) for tail, head in edges)])
+    order = dict.fromkeys([*walk(both_ways, source), *range(size)])
+    diagram = Diagram([vertex for vertex in order if vertex < size], _FEW_STATES)
+    two_way = _connection(diagram, both_ways)
+    one_way = _connection(diagram, _successors(size, edges))
+    if one_way == two_way:
+        return None
+    usable = diagram.telling_apart(one_way, two_way) | {sink}
+    routes = {source: [source]}
+    reached = [source]
+    for tail in reached:
+        for head in both_ways[tail]:
+            if head in usable and head not in routes:
+                routes[head] = [*routes[tail], head]
+                reached.append(head)
+    return routes[sink]
+
+
+def _successors(size: int, edges: Edges) -> list[list[int]]:
     successors: list[list[int]] = [[] for _ in range(size + 2)]
     for tail, head in edges:
         successors[tail].append(head)
+    return successors
 
-    def build(diagram: Diagram) -> int:
-        level_of = {subsystem: level for level, subsystem in enumerate([*diagram.order, sink])}
 
-        def mask(tail: int) -> int:
-            return sum({1 << level_of[head] for head in successors[tail] if head not in (source, tail)})
+def _connection(diagram: Diagram, successors: Sequence[Sequence[int]]) -> int:
+    source, sink = len(diagram.order), len(diagram.order) + 1
+    level_of = {subsystem: level for level, subsystem in enumerate([*diagram.order, sink])}
 
-        return _decide(diagram, mask(source), tuple(mask(subsystem) for subsystem in diagram.order), {})
+    def mask(tail: int) -> int:
+        return sum({1 << level_of[head] for head in successors[tail] if head not in (source, tail)})
 
-    orders = [[v for v in walk(successors, source, wide) if v < size] for wide in (True, False)]
-    return _smallest(size, [*orders, []], build)
+    return _decide(diagram, mask(source), tuple(mask(subsystem) for subsystem in diagram.order), {})
 
 
 def walk(successors: Sequence[Sequence[int]], start: int, breadth_first: bool = True) -> Iterator[int]:
@@ -157,13 +264,13 @@ def _decide(diagram: Diagram, fed: int, leads: tuple[int, ...], known: dict[obje
 def _smallest(size: int, orders: list[list[int]], build: Callable[[Diagram], int]) -> Diagram:
     """The size of a diagram hangs on the order of its subsystems, so race a few under a growing allowance."""
     complete = dict.fromkeys(tuple(dict.fromkeys([*order, *range(size)])) for order in orders)
-    for allowance in (MOST_STATES / 10, MOST_STATES):
+    for allowance in (_FEW_STATES, MOST_STATES):
         built = []
         for order in complete:
             diagram = Diagram(order, allowance)
             try:
                 diagram.root = build(diagram)
-            except _TooLargeError:
+            except TooLargeError:
                 continue
             built.append(diagram)
         if built:
