@@ -1,7 +1,14 @@
 """Availability with reduced load (Shahrokhi and Sobhani 2017): which grade of each repairable unit to buy."""
 
-from relbench.models.availability import exact, page
+from relbench.models.availability import exact, page, wording
 from relbench.models.availability.problem import AvailabilityProblem
 from relbench.models.record import Model
 
-MODEL = Model(problem=AvailabilityProblem, solve=exact.solve, remedies=exact.remedies, explain=page.explain)
+MODEL = Model(
+    problem=AvailabilityProblem,
+    solve=exact.solve,
+    remedies=exact.remedies,
+    explain=page.explain,
+    headline=wording.headline,
+    assumptions=wording.assumptions,
+)

@@ -7,6 +7,7 @@ import numpy as np
 
 from relbench.arrays import Floats
 from relbench.errors import InputError, unknown
+from relbench.models.availability.capacities import with_exact_capacities
 from relbench.models.availability.kernel import Plant, subsystem_table
 from relbench.models.availability.schema import AvailabilitySpec, Subsystem, plant_from_rows
 from relbench.problems.base import Constraint, ReliabilityProblem, Variable
@@ -20,7 +21,7 @@ class AvailabilityProblem(ReliabilityProblem):
 
     def __init__(self, spec: AvailabilitySpec) -> None:
         super().__init__(spec)
-        self.plant = spec.subsystems or plant_from_rows(spec.parts or [])
+        self.plant, self.notes = with_exact_capacities(spec.subsystems or plant_from_rows(spec.parts or []))
         self.subsystems = [subsystem.name for subsystem in self.plant]
         if len(set(self.subsystems)) < len(self.plant):
             raise InputError("subsystems: two have the same name.")
