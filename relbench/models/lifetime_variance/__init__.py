@@ -1,7 +1,14 @@
 """The most predictable lifetime (Łobos 2000): unit counts and mean lives that minimise the variance."""
 
-from relbench.models.lifetime_variance import exact, page
+from relbench.models.lifetime_variance import exact, page, wording
 from relbench.models.lifetime_variance.problem import LifetimeVarianceProblem
 from relbench.models.record import Model
 
-MODEL = Model(problem=LifetimeVarianceProblem, solve=exact.solve, remedies=exact.remedies, explain=page.explain)
+MODEL = Model(
+    problem=LifetimeVarianceProblem,
+    solve=exact.solve,
+    remedies=exact.remedies,
+    explain=page.explain,
+    headline=wording.headline,
+    assumptions=wording.assumptions,
+)

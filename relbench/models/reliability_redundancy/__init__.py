@@ -7,5 +7,11 @@ from relbench.exact.systems import solve_system
 from relbench.models.record import Model
 from relbench.models.reliability_redundancy.families import mixed_integer
 from relbench.models.reliability_redundancy.problem import ReliabilityRedundancyProblem
+from relbench.models.reliability_redundancy.wording import assumptions
 
-MODEL = Model(problem=ReliabilityRedundancyProblem, solve=solve_system, families={"mixed_integer": mixed_integer})
+MODEL = Model(
+    problem=ReliabilityRedundancyProblem,
+    solve=solve_system,
+    assumptions=assumptions,
+    families={"mixed_integer": mixed_integer},
+)
