@@ -73,6 +73,21 @@ def weibull_sum_hazards(shape: float, hazard: float, count: int) -> tuple[Floats
     return hazards, math.inf if np.isnan(hazards).any() else error
 
 
+def weibull_sum_hazards_at(shape: float, hazards: Floats, count: int) -> tuple[Floats, float]:
+    """`weibull_sum_hazards` with a column for each of many `hazards`, read from the stored curves."""
+    sums = np.zeros((count, len(hazards)))
+    # The sum outlasts `t` only if one life outlasts `t / count`, and past this that chance underflows.
+    is_over = hazards > _UNDERFLOW * float(count) ** shape
+    sums[:, is_over] = np.inf
+    within = (hazards > 0) & ~is_over
+    if not within.any():
+        return sums, 0.0
+    span = 2.0 ** max(math.ceil(math.log2(math.log1p(hazards[within].max()))), 0)
+    curves = [_curve(float(shape), span, lives) for lives in range(1, count + 1)]
+    sums[:, within] = np.exp([_y_at(curve, np.log(hazards[within])) for curve in curves])
+    return sums, math.inf if np.isnan(sums).any() else max((curve.error for curve in curves), default=0.0)
+
+
 def _summands(shape: float, span: float, lives: int) -> tuple[_Curve, _Curve]:
     """Two stored curves whose lives add up to `lives`."""
     few = 1 if lives <= _STRIDE else lives % _STRIDE or _STRIDE
@@ -138,6 +153,14 @@ def _series(edges: Floats, coefficients: Floats, w: float) -> float:
 def _y(curve: _Curve, log_z: float) -> float:
     w = _softplus(log_z)
     return _series(curve.edges, curve.coefficients, w) + curve.lives * (log_z - w)
+
+
+@compiled
+def _y_at(curve: _Curve, log_z: Floats) -> Floats:
+    y = np.empty(len(log_z))
+    for point in range(len(log_z)):
+        y[point] = _y(curve, log_z[point])
+    return y
 
 
 @inner
