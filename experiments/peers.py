@@ -23,7 +23,7 @@ class Repyability:
         timed = problem.spec.mission_time is not None
 
         def model(component: Any) -> Any:
-            rate = component.life.rate
+            rate = component.own_life().rate
             return surpyval.Exponential.from_params([rate]) if timed else float(np.exp(-rate))
 
         self.options = {

@@ -11,6 +11,7 @@ from relbench.files.writing import write_text
 from relbench.pages import latex
 
 MISSING = "–"
+HOURS_A_YEAR = 8760
 _LEAST_IN_DECIMALS = 1e-12
 _LARGEST_GAP_SHOWN_AS_ZERO = 1e-9
 _LEAST_P_VALUE = 1e-300
@@ -27,6 +28,8 @@ class TextTable:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     note: str = ""
+    total: Sequence[str] = ()
+    """A last row that stays, however many of the others are shown."""
 
     def markdown(self) -> str:
         rule = ["---" if i < self.labels else "---:" for i in range(len(self.columns))]
@@ -74,6 +77,30 @@ def reliability(value: Any, unreliability: Any = None) -> str:
 def reliability_of_loss(loss: float) -> str:
     """`loss` is `-ln R`."""
     return reliability(math.exp(-loss), -math.expm1(-loss))
+
+
+def nines(value: float, unreliability: float) -> str:
+    """A chance as a percentage, with two digits of what it lacks."""
+    if value <= 1e-3 or unreliability < _LEAST_IN_DECIMALS:
+        return reliability(value, unreliability)
+    return f"{100 * value:.{max(1, -1 - math.floor(math.log10(unreliability)))}f}%"
+
+
+def duration(hours: float, digits: int = 6) -> str:
+    """In hours, and in years too if it is one or more."""
+    text = f"{number(hours, digits)} {'hour' if hours == 1 else 'hours'}"
+    if hours < HOURS_A_YEAR:
+        return text
+    years = number(hours / HOURS_A_YEAR, 3)
+    return f"{text} ({years} {'year' if years == '1' else 'years'})"
+
+
+def downtime(unavailability: float) -> str:
+    """In a year."""
+    hours = unavailability * HOURS_A_YEAR
+    if hours >= 1:
+        return f"{number(hours, 3)} hours"
+    return f"{60 * hours:.3g} minutes" if 60 * hours >= 1 else f"{3600 * hours:.3g} seconds"
 
 
 def percent(value: Any) -> str:

@@ -33,6 +33,20 @@ def add_active_unit(working: Floats, k: int, survives: float, fails: float) -> N
 
 
 @inner
+def add_active_units(working: Floats, k: int, count: int, survives: float, fails: float, shock: float) -> None:
+    """`add_active_unit` for `count` units that share a shock of that hazard. `working` has room for `2 k + 2`."""
+    if shock > 0.0:
+        for j in range(k + 1):
+            working[k + 1 + j] = working[j]
+    for _ in range(count):
+        add_active_unit(working, k, survives, fails)
+    if shock > 0.0:
+        spared, struck = math.exp(-shock), -math.expm1(-shock)
+        for j in range(k + 1):
+            working[j] = spared * working[j] + struck * working[k + 1 + j]
+
+
+@inner
 def start_active(working: Floats, k: int) -> None:
     for j in range(k + 1):
         working[j] = 0.0
@@ -99,14 +113,35 @@ def active_losses(hazard: float, k: int, most_units: int) -> Floats:
 
 
 @compiled
-def mixed_loss(hazards: Floats, units: Ints, k: int) -> float:
-    """The loss of an active block with `units[c]` units of cumulative hazard `hazards[c]`."""
-    working = np.empty(k + 1)
-    start_active(working, k)
-    for component in range(len(units)):
-        for _ in range(units[component]):
-            add_active_unit(working, k, math.exp(-hazards[component]), -math.expm1(-hazards[component]))
-    return active_loss(working, k)
+def survivor_counts(hazards: Floats, shocks: Floats, units: Ints, k: int) -> Floats:
+    """For each row, the chances that 0 to `k - 1` active units survive, and then `k` or more.
+
+    A column is a component: `units` of it, which fail alone with `hazards` and all together with `shocks`.
+    """
+    counts = np.empty((len(units), k + 1))
+    working = np.empty(2 * k + 2)
+    for row in range(len(units)):
+        start_active(working, k)
+        for component in range(units.shape[1]):
+            hazard = hazards[row, component]
+            count, shock = units[row, component], shocks[row, component]
+            add_active_units(working, k, count, math.exp(-hazard), -math.expm1(-hazard), shock)
+        for j in range(k + 1):
+            counts[row, j] = working[j]
+    return counts
+
+
+def losses_of(unreliability: Floats, reliability: Floats) -> Floats:
+    """`loss_of` for arrays."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        losses = np.where(unreliability < 0.5, -np.log1p(-unreliability), -np.log(reliability))
+    return np.minimum(losses, CERTAIN_FAILURE)
+
+
+def mixed_losses(hazards: Floats, shocks: Floats, units: Ints, k: int) -> Floats:
+    """The loss of an active block, for each row of the arguments of `survivor_counts`."""
+    counts = survivor_counts(hazards, shocks, units, k)
+    return losses_of(counts[:, :k].sum(axis=1), counts[:, k])
 
 
 @compiled

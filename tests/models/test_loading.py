@@ -52,7 +52,11 @@ def test_any_vector_scores_as_the_oracle_scores_its_design(seed, network, reduce
         ("fyffe", {"switch.reliabilty": 0.9}, "switch: unknown key 'reliabilty'. Did you mean 'reliability'?"),
         ("fyffe", {"limits.wieght": 9}, "no column 'wieght'. Is 'weight' meant?"),
         ("fyffe", {"model": "redundency"}, "Did you mean 'redundancy'?"),
-        ("fyffe", {"strategy": "warm"}, "strategy: unknown value 'warm'. Choose from: active, choose, cold."),
+        (
+            "fyffe",
+            {"strategy": "tepid"},
+            "strategy: unknown value 'tepid'. Choose from: active, choose, cold, mixed, warm.",
+        ),
         ("fyffe", {"k": 9}, "subsystem '1' has k = 9, above max_units = 8"),
         (
             "coit_liu",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import special
 
 from relbench import load_problem
-from relbench.reliability.blocks import active_losses, cold_losses, mixed_loss, poisson_failures
+from relbench.reliability.blocks import active_losses, cold_losses, mixed_losses, poisson_failures
 from relbench.reliability.fuzzy import Trapezoid
 from relbench.reliability.lives import Gamma, Weibull
 from relbench.reliability.pareto import non_dominated
@@ -20,7 +20,9 @@ HAZARDS = st.floats(1e-4, 3)
 def test_active_block_equals_the_sum_over_all_states(kinds, k):
     hazards, units = (np.array(column) for column in zip(*kinds, strict=True))
     expected = oracle.at_least(k, np.exp(-np.repeat(hazards, units)))
-    assert math.exp(-mixed_loss(hazards, units, k)) == pytest.approx(expected, abs=1e-14)
+    assert math.exp(-mixed_losses(hazards[None], 0 * hazards[None], units[None], k)[0]) == pytest.approx(
+        expected, abs=1e-14
+    )
 
 
 @given(HAZARDS, st.integers(1, 3), st.integers(0, 6), st.floats(0, 1), st.sampled_from(["per_demand", "once"]))

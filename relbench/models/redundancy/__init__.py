@@ -1,7 +1,7 @@
 """Redundancy allocation: which components, how many, and in which strategy."""
 
-from relbench.models.record import Model
-from relbench.models.redundancy import exact, page
+from relbench.models.record import Model, UncertainRates
+from relbench.models.redundancy import assumptions, evaluation, exact, page, rates
 from relbench.models.redundancy.families import FAMILIES
 from relbench.models.redundancy.problem import RedundancyProblem
 
@@ -10,6 +10,12 @@ MODEL = Model(
     solve=exact.solve,
     remedies=exact.remedies,
     explain=page.explain,
+    headline=assumptions.doubts,
+    assumptions=assumptions.assumptions,
+    around=evaluation.around,
+    installed=evaluation.installed,
+    life=page.life,
+    rates=UncertainRates(rates.error_factors, rates.scaled, rates.losses),
     reliability_over_time=page.reliability_over_time,
     fuzzy_reliability=page.fuzzy_reliability,
     has_fronts=True,

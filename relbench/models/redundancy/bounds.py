@@ -16,6 +16,8 @@ MOST_OPTIONS, MOST_WITH_RATE_REDUCTION = 25_000_000, 2_000_000
 class Bounds:
     room: Floats
     """For each subsystem and resource, what is left when all other subsystems take their least."""
+    owned_use: Floats
+    """For each subsystem and resource, what its owned units use. All other figures here are of new units."""
     least_amounts: Floats
     """For each subsystem and resource, the least that one unit uses."""
     affordable: Floats
@@ -29,16 +31,18 @@ class Bounds:
 def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
     """`ceiling` is the most of each resource that a design worth finding uses."""
     subsystems = catalogue.subsystems
-    parts = np.array([len(subsystem.components) for subsystem in subsystems])
+    parts = np.array([len(subsystem.for_sale) for subsystem in subsystems])
     first_part, owner = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
-    amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.components])
-    min_units = np.array([subsystem.min_units for subsystem in subsystems])
-    max_units = np.array([subsystem.max_units or MOST_UNITS for subsystem in subsystems])
+    amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.offered])
+    min_units = np.array([subsystem.least_new for subsystem in subsystems])
+    max_units = np.array([MOST_UNITS if each.most_new is None else each.most_new for each in subsystems])
+    owned_use = _owned_use(catalogue)
+    ceiling = ceiling - owned_use.sum(axis=0)
 
     least_amounts = np.minimum.reduceat(amounts, first_part)
     least_use = least_amounts * min_units[:, None]
     room = ceiling - least_use.sum(axis=0) + least_use
-    affordable = _how_often_fits(amounts, room[owner]).min(axis=1)
+    affordable = _how_often_fits(amounts, room[owner]).min(axis=1, initial=np.inf)
     of_part = np.clip(affordable, min_units[owner], max_units[owner]).astype(np.int64)
 
     # Components that lean on different resources fit more units together than any of them does alone.
@@ -48,22 +52,31 @@ def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
     bounds_on_a_mixture = [
         max_units,
         np.add.reduceat(of_part, first_part),
-        _how_often_fits(least_amounts, room).min(axis=1),
+        _how_often_fits(least_amounts, room).min(axis=1, initial=np.inf),
         _how_often_fits(np.minimum.reduceat(pooled_shares, first_part), pooled_room),
     ]
     of_mixture = np.maximum(np.min(bounds_on_a_mixture, axis=0), 0).astype(np.int64)
     is_mixed = np.array([subsystem.mixed for subsystem in subsystems])
     of_subsystem = np.maximum(np.maximum.reduceat(of_part, first_part), np.where(is_mixed, of_mixture, 0))
 
-    options = int(of_subsystem @ parts)
+    counts_the_active = np.array([subsystem.strategy == "mixed" for subsystem in subsystems])
+    options = int(np.where(counts_the_active, of_subsystem**2, of_subsystem) @ parts)
     most_options = MOST_WITH_RATE_REDUCTION if catalogue.spec.rate_reduction else MOST_OPTIONS
     if options > most_options:
         raise InputError(
             f"the parts allow {options:,} options, past the limit of {most_options:,}. Set a lower max_units."
         )
     one_average_unit_each = (amounts / parts[owner, None]).sum(axis=0)
-    typical = min(_how_often_fits(one_average_unit_each, ceiling).min(), MOST_UNITS)
-    return Bounds(room, least_amounts, affordable, of_part, of_subsystem, float(typical))
+    typical = max(_how_often_fits(one_average_unit_each, ceiling).min(initial=MOST_UNITS), 0)
+    return Bounds(room, owned_use, least_amounts, affordable, of_part, of_subsystem, float(typical))
+
+
+def _owned_use(catalogue: Catalogue) -> Floats:
+    use = np.zeros((len(catalogue.subsystems), len(catalogue.resources)))
+    for index, subsystem in enumerate(catalogue.subsystems):
+        if subsystem.owned:
+            use[index] = sum(each.owned * np.array(catalogue.owned_amounts(each)) for each in subsystem.components)
+    return use
 
 
 def _how_often_fits(amounts: Floats, room: Floats) -> Floats:

@@ -1,144 +1,50 @@
 """From rows of parts to subsystems and their components, with the checks that span several rows."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+import copy
+from typing import Any, Self
 
-import numpy as np
-
-from relbench.arrays import Floats, Ints
 from relbench.errors import InputError, RowError
-from relbench.models.redundancy.schema import Part, RedundancySpec
-from relbench.reliability.blocks import active_losses, cold_losses, mixed_loss
-from relbench.reliability.lives import Exponential, Gamma, Life, Weibull
+from relbench.files.tables import column_key
+from relbench.models.redundancy.combinations import check_the_keys, check_the_subsystem
+from relbench.models.redundancy.components import STANDBY_STRATEGIES, Component, Piece, Subsystem
+from relbench.models.redundancy.row_lives import life_of, repairable_of
+from relbench.models.redundancy.schema import RedundancySpec
 
-COLD_WEIBULL_SHAPES = (0.1, 20.0)
-_LARGEST_REDUCED_RATE = 100
-"""The cost of a reduction grows with `exp(β λ)`."""
-
-
-@dataclass(frozen=True, slots=True)
-class Component:
-    name: str
-    row: int
-    life: Life
-    amounts: tuple[float, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Subsystem:
-    name: str
-    components: list[Component]
-    k: int
-    strategy: str
-    min_units: int
-    max_units: int | None
-    mixed: bool
+_MONEY = ("cost", "price", "unitcost", "unitprice")
 
 
 class Catalogue:
     """A problem file with every default filled in and every fuzzy number made crisp."""
 
-    def __init__(self, spec: RedundancySpec) -> None:
+    def __init__(self, spec: RedundancySpec, totalled: tuple[str, ...] = ()) -> None:
+        """`totalled` columns are resources too, although nothing limits them."""
         self.spec = spec
         self.time = spec.mission_time or 1.0
-        self.resources = list(dict.fromkeys([*spec.limits, *filter(None, [spec.minimize])]))
-        self.limits = {name: self._crisp(limit) for name, limit in spec.limits.items()}
+        self.resources = list(dict.fromkeys([*spec.limits, *filter(None, [spec.minimize]), *totalled]))
+        self.limits = {name: self.crisp(limit) for name, limit in spec.limits.items()}
         self.cost = next((i for i, name in enumerate(self.resources) if name.casefold() == "cost"), None)
-        if self.cost is None and (spec.interconnection is not None or spec.rate_reduction):
-            raise InputError("interconnection and rate_reduction add to the resource 'cost', which has no limit.")
-        if spec.rate_reduction and spec.mission_time is None:
-            raise InputError("mission_time: required with rate_reduction, whose cost depends on the rate.")
+        self.money = [i for i, name in enumerate(self.resources) if column_key(name) in _MONEY]
+        """The resources that owned units do not add to."""
+        check_the_keys(spec, has_cost=self.cost is not None)
+        self._life_of = repairable_of if spec.chance == "availability" else life_of
         rows: dict[str, list[int]] = {}
         for row, part in enumerate(spec.parts):
             rows.setdefault(part.subsystem, []).append(row)
-        self.subsystems = [self._subsystem(name, members) for name, members in rows.items()]
+        subsystems = (self._subsystem(name, members) for name, members in rows.items())
+        self.subsystems = [subsystem for subsystem in subsystems if subsystem is not None]
+        if not self.subsystems:
+            raise InputError("parts: every row has a quantity of 0.")
 
-    def losses(self, subsystem: Subsystem, life: Life, cold: bool, most_units: int, time: float) -> Floats:
-        """The loss of 0 to `most_units` units of one component."""
-        if not cold:
-            return active_losses(life.hazard(time), subsystem.k, most_units)
-        failures = life.failures(time, subsystem.k, max(most_units - subsystem.k, 0))
-        switch = self.spec.switch
-        return cold_losses(failures, subsystem.k, switch.reliability, switch.model == "per_demand")[: most_units + 1]
+    def with_subsystems(self, subsystems: list[Subsystem]) -> Self:
+        changed = copy.copy(self)
+        changed.subsystems = subsystems
+        return changed
 
-    def block_loss(self, subsystem: Subsystem, lives: list[Life], units: Ints, cold: bool, time: float) -> float:
-        """The loss of one subsystem with `units[c]` units of life `lives[c]`."""
-        if cold and np.count_nonzero(units) == 1:
-            return float(self.losses(subsystem, lives[units.argmax()], True, int(units.max()), time)[-1])
-        return mixed_loss(np.array([life.hazard(time) for life in lives]), units, subsystem.k)
+    def owned_amounts(self, component: Component) -> list[float]:
+        """What one owned unit uses."""
+        return [0.0 if index in self.money else amount for index, amount in enumerate(component.amounts)]
 
-    def _subsystem(self, name: str, rows: list[int]) -> Subsystem:
-        k = self._setting("k", rows) or 1
-        strategy = self._setting("strategy", rows) or "active"
-        min_units, max_units = self._setting("min_units", rows), self._setting("max_units", rows)
-        for key, least in (("k", k), ("min_units", min_units or 0)):
-            if max_units is not None and least > max_units:
-                reason = f"subsystem '{name}' has {key} = {least}, above max_units = {max_units}."
-                if getattr(self.spec, key):
-                    raise InputError(reason)
-                raise RowError(next(row for row in rows if getattr(self.spec.parts[row], key) is not None), key, reason)
-        components: dict[str, Component] = {}
-        for row in rows:
-            component = self._component(row, strategy)
-            if components.setdefault(component.name, component) is not component:
-                reason = f"subsystem '{name}' has a component '{component.name}' already. Give each its own name."
-                raise RowError(row, "component", reason)
-        mixed = self.spec.mixing and strategy != "cold" and len(rows) > 1
-        least = k if min_units is None else min_units
-        return Subsystem(name, list(components.values()), k, strategy, least, max_units, mixed)
-
-    def _setting(self, key: str, rows: list[int]) -> Any:
-        """The file's key wins; otherwise the rows that fill the column must agree."""
-        setting = getattr(self.spec, key)
-        if setting is not None:
-            return setting
-        for row in rows:
-            stated = getattr(self.spec.parts[row], key)
-            if None not in (setting, stated) and stated != setting:
-                raise RowError(row, key, f"{stated} here, but {setting} earlier in the same subsystem.")
-            setting = setting if stated is None else stated
-        return setting
-
-    def _component(self, row: int, strategy: str) -> Component:
-        part = self.spec.parts[row]
-        given = part.model_extra or {}
-        for name in self.resources:
-            if name not in given:
-                raise RowError(row, name, "a value is required.")
-        life = self._life(row, part)
-        if self.spec.rate_reduction and not (isinstance(life, Exponential) and life.rate < _LARGEST_REDUCED_RATE):
-            raise RowError(
-                row, "failure_rate", f"rate_reduction needs a constant failure rate below {_LARGEST_REDUCED_RATE}."
-            )
-        low, high = COLD_WEIBULL_SHAPES
-        if strategy != "active" and isinstance(life, Weibull) and not low <= life.shape <= high:
-            raise RowError(row, "shape", f"in cold standby a Weibull shape must be from {low:g} to {high:g}.")
-        return Component(part.component, row, life, tuple([self._crisp(given[name]) for name in self.resources]))
-
-    def _life(self, row: int, part: Part) -> Life:
-        stated = [key for key in ("reliability", "failure_rate", "mtbf", "scale") if getattr(part, key) is not None]
-        if part.distribution in ("weibull", "gamma") and None in (part.shape, part.scale):
-            column = "shape" if part.shape is None else "scale"
-            raise RowError(row, column, f"a {part.distribution} life needs a shape and a scale.")
-        if not stated:
-            raise RowError(row, "", "needs a reliability, a failure_rate, an mtbf, or a distribution.")
-        if len(stated) > 1:
-            raise RowError(row, stated[1], f"the row has a {stated[0]} too. Keep one of them.")
-        if part.distribution is None and (part.shape or part.scale):
-            raise RowError(row, "distribution", "say whether shape and scale are those of weibull or gamma.")
-        if part.distribution == "exponential" and part.shape not in (None, 1):
-            raise RowError(row, "shape", "an exponential life has no shape.")
-        if part.reliability is not None:
-            return Exponential(abs(math.log(part.reliability)) / self.time if part.reliability else math.inf)
-        if self.spec.mission_time is None:
-            raise InputError("mission_time: required with rates or lives, as in mission_time=1000.")
-        if part.shape and part.scale and part.distribution != "exponential":
-            return (Weibull if part.distribution == "weibull" else Gamma)(part.shape, part.scale)
-        mean_life = part.mtbf or part.scale
-        return Exponential(1 / mean_life if mean_life else self._crisp(part.failure_rate))
-
-    def _crisp(self, number: Any) -> float:
+    def crisp(self, number: Any) -> float:
         if not isinstance(number, tuple):
             return number
         if self.spec.defuzzify is None:
@@ -147,3 +53,110 @@ class Catalogue:
                 "To compare several values, make the key a factor."
             )
         return self.spec.defuzzify.crisp(number)
+
+    def _subsystem(self, name: str, rows: list[int]) -> Subsystem | None:
+        """None if there is nothing of it."""
+        stated_k = self._setting("k", rows)
+        k = stated_k or 1
+        strategy = self._setting("strategy", rows) or "active"
+        min_units, max_units = self._setting("min_units", rows), self._setting("max_units", rows)
+        for key, least in (("k", k), ("min_units", min_units or 0)):
+            if max_units is not None and least > max_units:
+                reason = f"subsystem '{name}' has {key} = {least}, above max_units = {max_units}."
+                if getattr(self.spec, key):
+                    raise InputError(reason)
+                raise RowError(next(row for row in rows if getattr(self.spec.parts[row], key) is not None), key, reason)
+        made = (self._component(pieces, stated_k is not None) for pieces in self._rows_by_component(name, rows))
+        components = [component for component in made if component.pieces]
+        if not components:
+            return None
+
+        owned = sum(component.owned for component in components)
+        if max_units is not None and owned > max_units:
+            reason = f"subsystem '{name}' owns {owned} units, above max_units = {max_units}."
+            raise RowError(next(component.row for component in components if component.owned), "owned", reason)
+        least = k if min_units is None else min_units
+        for_sale = self._for_sale(components, strategy) if owned else list(range(len(components)))
+        if not for_sale:
+            for_sale, max_units = [next(i for i, component in enumerate(components) if component.owned)], owned
+            if owned < least:
+                reason = f"subsystem '{name}' needs {least} units and owns {owned}. Give the cost of a new one."
+                raise RowError(components[for_sale[0]].row, "owned", reason)
+        mixed = self.spec.mixing and strategy not in STANDBY_STRATEGIES and len(for_sale) > 1
+        crews = self._setting("repair_crews", rows) if self.spec.chance == "availability" else None
+        subsystem = Subsystem(name, components, for_sale, k, strategy, least, max_units, mixed, crews, owned)
+        check_the_subsystem(self.spec, subsystem)
+        return subsystem
+
+    def _for_sale(self, components: list[Component], strategy: str) -> list[int]:
+        """Owned equipment without a price cannot be bought again, and spares in standby are of the owned component."""
+
+        def is_for_sale(component: Component) -> bool:
+            if not component.owned:
+                return strategy not in STANDBY_STRATEGIES
+            return not self.money or any(component.amounts[index] > 0 for index in self.money)
+
+        return [index for index, component in enumerate(components) if is_for_sale(component)]
+
+    def _rows_by_component(self, subsystem: str, rows: list[int]) -> list[list[int]]:
+        pieces: dict[str, dict[str | None, int]] = {}
+        for row in rows:
+            part = self.spec.parts[row]
+            if pieces.setdefault(part.component, {}).setdefault(part.part, row) != row:
+                reason = (
+                    f"subsystem '{subsystem}' has a component '{part.component}' already. Give each its own name. "
+                    "If the rows are all needed, as the pieces of one unit, name them in a column 'part'."
+                )
+                raise RowError(row, "component", reason)
+        return [list(own.values()) for own in pieces.values()]
+
+    def _setting(self, key: str, rows: list[int], within: str = "subsystem") -> Any:
+        """The file's key wins; otherwise the rows that fill the column must agree."""
+        setting = getattr(self.spec, key) if key in RedundancySpec.model_fields else None
+        if setting is not None:
+            return setting
+        for row in rows:
+            stated = getattr(self.spec.parts[row], key)
+            if stated is not None and setting is not None and stated != setting:
+                raise RowError(row, key, f"{stated} here, but {setting} earlier in the same {within}.")
+            setting = setting if stated is None else stated
+        return setting
+
+    def _component(self, rows: list[int], is_beside_k: bool) -> Component:
+        spec = self.spec
+        installed, owned = self._setting("units", rows, "unit"), self._setting("owned", rows, "unit") or 0
+        quantity_is_units = is_beside_k and installed is None
+        if quantity_is_units:
+            installed = self._whole_quantity(rows)
+        if installed is not None and installed < owned:
+            raise RowError(
+                rows[0], "owned", f"{owned} are owned, but only {installed} are installed. Owned units stay."
+            )
+        if installed is None and owned:
+            installed = owned
+        pieces, amounts = [], [0.0] * len(self.resources)
+        for row in rows:
+            part = spec.parts[row]
+            quantity = 1.0 if quantity_is_units or part.quantity is None else part.quantity
+            if quantity == 0:
+                continue
+            for index, name in enumerate(self.resources):
+                amount = part.amount(name)
+                if amount is None and not (owned and index in self.money):
+                    raise RowError(row, name, "a value is required.")
+                amounts[index] += quantity * self.crisp(amount or 0.0)
+            common_cause = part.common_cause if spec.common_cause is None else spec.common_cause
+            life = self._life_of(row, part, spec.mission_time, self.crisp)
+            pieces.append(Piece(row, life, quantity, common_cause or 0.0))
+        name, dormancy = spec.parts[rows[0]].component, self._setting("dormancy", rows, "unit")
+        return Component(name, tuple(pieces), tuple(amounts), owned, installed, dormancy)
+
+    def _whole_quantity(self, rows: list[int]) -> int | None:
+        meaning = "Beside k, a quantity is the number of units installed. For pieces of a unit, add a column 'units'."
+        try:
+            quantity = self._setting("quantity", rows, "unit")
+        except RowError as error:
+            raise RowError(error.row, error.column, f"{error.reason} {meaning}") from None
+        if quantity is not None and quantity != int(quantity):
+            raise RowError(rows[0], "quantity", f"{quantity:g} is no whole number. {meaning}")
+        return None if quantity is None else int(quantity)

@@ -17,9 +17,9 @@ def solve(problem: RedundancyProblem, stopwatch: Stopwatch, tolerance: float) ->
 
 def remedies(problem: RedundancyProblem, stopwatch: Stopwatch) -> list[str]:
     any_design: dict[str, Any] = {}
-    if not problem.spec.min_reliability:  # Then the fewest units will do, and more need not be listed.
-        any_design["max_units"] = max(max(each.min_units, each.k) for each in problem.catalogue.subsystems)
+    if not problem.spec.least_chance:  # Then the fewest units will do, and more need not be listed.
+        any_design["max_units"] = max(max(each.min_units, each.k, each.owned) for each in problem.catalogue.subsystems)
     found = system_remedies(WhatIf(problem.in_counts(), solve, stopwatch), **any_design)
     if found or stopwatch.expired:
         return found
-    return ["Raise the limits or max_units, or lower min_reliability."]
+    return [f"Raise the limits or max_units, or lower min_{problem.chance}."]

@@ -1,8 +1,8 @@
 """The compiled code that scores and mends a redundancy design. `layout` says where its variables are.
 
-The loss of one component at its own rate is looked up; that of a mixture, or at a reduced rate, is computed. Each unit
-uses its component's amounts. With `c` the unit cost, interconnection adds `c exp(θ n)` and a rate reduction `β` adds
-`cost_factor c exp(β λ)`, both averaged over the units.
+The loss of one component at its own rate is looked up, so the kernel knows no strategy's formula; that of an active
+mixture, or at a reduced rate, is computed. Each unit uses its component's amounts. With `c` the unit cost,
+interconnection adds `c exp(θ n)` and a rate reduction `β` adds `cost_factor c exp(β λ)`, both averaged over the units.
 """
 
 import math
@@ -16,9 +16,12 @@ from relbench.models.redundancy.layout import (
     FIRST_VARIABLE,
     LEAST,
     MIXED,
+    MIXED_STRATEGY,
     MOST,
+    OWNED,
     PARTS,
     STRATEGY,
+    SURVIVORS_AT,
     UNITS_AT,
     Blocks,
     K,
@@ -28,17 +31,20 @@ from relbench.problems.systems import score_block
 from relbench.reliability.blocks import (
     CERTAIN_FAILURE,
     active_loss,
-    add_active_unit,
+    add_active_units,
     cold_loss,
     poisson_counts,
-    start_active,
 )
 
 
 @implements(score_block, Blocks)
 def _score_block(blocks: Blocks, subsystem: int, x: Floats, first: int, use: Floats, work: Floats) -> float:
     layout = blocks.layout
-    strategy = int(x[first]) if layout[subsystem, STRATEGY] == CHOOSE else layout[subsystem, STRATEGY]
+    strategy, mode = layout[subsystem, STRATEGY], 0
+    if strategy == CHOOSE:
+        strategy = mode = int(x[first])
+    elif strategy == MIXED_STRATEGY:
+        mode = int(x[first]) - 1
     # The subsystem holds `x[counts_at + kind]` units of the part `first_part + kind`, for each of `kinds`.
     first_part, counts_at, kinds = layout[subsystem, FIRST_PART], first + layout[subsystem, UNITS_AT], 1
     if layout[subsystem, MIXED]:
@@ -54,28 +60,32 @@ def _score_block(blocks: Blocks, subsystem: int, x: Floats, first: int, use: Flo
             commonest = kind
         for resource in range(blocks.amounts.shape[1]):
             use[resource] += count * blocks.amounts[first_part + kind, resource]
+    if layout[subsystem, OWNED]:
+        for resource in range(blocks.amounts.shape[1]):
+            use[resource] += blocks.owned_use[subsystem, resource]
     if units == 0:
-        return CERTAIN_FAILURE
+        return blocks.losses[blocks.first_loss[first_part, mode]]
     reduction = x[counts_at + kinds] if blocks.reduces_rates else 0.0
     if blocks.reduces_rates or blocks.interconnected:
         for kind in range(kinds):
             use[blocks.cost] += x[counts_at + kind] / units * _surcharge(blocks, first_part + kind, units, reduction)
 
     if reduction == 0.0 and units == x[counts_at + commonest]:
-        return blocks.losses[blocks.first_loss[first_part + commonest, strategy] + units]
+        return blocks.losses[blocks.first_loss[first_part + commonest, mode] + units]
     k = layout[subsystem, K]
-    if units < k:
-        return CERTAIN_FAILURE
     if strategy == COLD:
+        if units < k:
+            return CERTAIN_FAILURE
         beyond = poisson_counts(k * (1.0 - reduction) * blocks.hazard[first_part + commonest], units - k, work)
         return cold_loss(work, units - k, beyond, blocks.switch, blocks.per_demand)
-    start_active(work, k)
+    for j in range(k + 1):
+        work[j] = blocks.survivors[layout[subsystem, SURVIVORS_AT] + j]
     for kind in range(kinds):
-        count = int(x[counts_at + kind])
+        part = first_part + kind
+        count = int(x[counts_at + kind]) + blocks.owned[part]
         if count > 0:
-            survives, fails = _unit_chances(blocks, first_part + kind, reduction)
-            for _ in range(count):
-                add_active_unit(work, k, survives, fails)
+            survives, fails = _unit_chances(blocks, part, reduction)
+            add_active_units(work, k, count, survives, fails, blocks.shock[part])
     return active_loss(work, k)
 
 
@@ -97,10 +107,26 @@ def _surcharge(blocks: Blocks, part: int, units: int, reduction: float) -> float
 
 
 @implements(mend_design, Blocks)
+def _mend_blocks(blocks: Blocks, x: Floats) -> None:
+    if blocks.mixing:
+        _mend_mixtures(blocks, x)
+    if blocks.has_mixed_strategy:
+        _run_no_more_than_there_are(blocks, x)
+
+
+@inner
+def _run_no_more_than_there_are(blocks: Blocks, x: Floats) -> None:
+    layout = blocks.layout
+    for subsystem in range(len(layout)):
+        if layout[subsystem, STRATEGY] == MIXED_STRATEGY:
+            first = layout[subsystem, FIRST_VARIABLE]
+            units = x[first + layout[subsystem, UNITS_AT]] + layout[subsystem, OWNED]
+            x[first] = max(min(x[first], units), 1.0)
+
+
+@inner
 def _mend_mixtures(blocks: Blocks, x: Floats) -> None:
     """Trim the rarest component or top up the commonest until the total is allowed. Cold keeps only the commonest."""
-    if not blocks.mixing:
-        return
     layout = blocks.layout
     for subsystem in range(len(layout)):
         if not layout[subsystem, MIXED]:

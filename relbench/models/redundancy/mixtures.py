@@ -11,7 +11,19 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch, compiled
-from relbench.models.redundancy.layout import FIRST_PART, LEAST, MIXED, MOST, PARTS, UNITS_AT, Blocks, K
+from relbench.models.redundancy.layout import (
+    FIRST_PART,
+    LEAST,
+    MIXED,
+    MOST,
+    OWNED,
+    PARTS,
+    SURVIVORS_AT,
+    UNITS_AT,
+    Blocks,
+    K,
+)
+from relbench.models.redundancy.shared_shocks import mixtures_with_shocks
 from relbench.reliability.pareto import is_dominated, non_dominated
 
 _COMPARISONS = 3e9
@@ -40,21 +52,19 @@ def mixed_settings(
     """The mixtures of up to `largest` units within each `room`: subsystems, settings, and whether none is missing."""
     mixed = np.flatnonzero(blocks.layout[:, MIXED])
     most_kept = int(np.clip(np.sqrt(_COMPARISONS / blocks.layout[mixed, PARTS].sum()), _FEWEST_KEPT, _MOST_KEPT))
-    # Dominance at one failure rate says nothing of a reduced rate, nor across sizes under interconnection.
-    prune = not blocks.reduces_rates
-    across_sizes = prune and not blocks.interconnected
     owners, found, complete = [], [], True
-    for subsystem in mixed:
+    for subsystem in mixed.tolist():
         row = blocks.layout[subsystem]
-        parts = np.arange(row[FIRST_PART], row[FIRST_PART] + row[PARTS])
-        useful = non_dominated(np.column_stack([blocks.hazard[parts], blocks.amounts[parts]]))
-        rules = _Rules(blocks.chances[parts[useful]], blocks.amounts[parts[useful]], room[subsystem], row[K], prune)
         sizes = range(row[LEAST], min(row[MOST], largest) + 1)
-        kept_here = max(min(most_kept, _MOST_ENTRIES // len(useful) ** 2), 1)
-        counts, whole = _mixtures(rules, sizes, across_sizes, kept_here, stopwatch)
+        if blocks.shock[row[FIRST_PART] : row[FIRST_PART] + row[PARTS]].any():
+            counts, whole = mixtures_with_shocks(
+                blocks, subsystem, room[subsystem], sizes, most_kept, lambda: _out_of_time(stopwatch)
+            )
+        else:
+            counts, whole = _independent_mixtures(blocks, row, room[subsystem], sizes, most_kept, stopwatch)
         counts = counts[np.count_nonzero(counts, axis=1) > 1]
         settings = np.zeros((len(counts), width))
-        settings[:, row[UNITS_AT] + useful] = counts
+        settings[:, row[UNITS_AT] : row[UNITS_AT] + row[PARTS]] = counts
         owners.append(np.full(len(counts), subsystem))
         found.append(settings)
         complete &= whole
@@ -63,17 +73,46 @@ def mixed_settings(
     return np.concatenate(owners), np.concatenate(found), complete
 
 
+def _independent_mixtures(
+    blocks: Blocks, row: Ints, room: Floats, sizes: range, most_kept: int, stopwatch: Stopwatch
+) -> tuple[Floats, bool]:
+    # Dominance at one failure rate says nothing of a reduced rate, nor across sizes under interconnection.
+    prune = not blocks.reduces_rates
+    across_sizes = prune and not blocks.interconnected
+    parts = np.arange(row[FIRST_PART], row[FIRST_PART] + row[PARTS])
+    useful = non_dominated(np.column_stack([blocks.hazard[parts], blocks.amounts[parts]]))
+    rules = _Rules(blocks.chances[parts[useful]], blocks.amounts[parts[useful]], room, row[K], prune)
+    kept_here = max(min(most_kept, _MOST_ENTRIES // len(useful) ** 2), 1)
+    found, complete = _mixtures(rules, _odds_of_the_owned(blocks, row), sizes, across_sizes, kept_here, stopwatch)
+    counts = np.zeros((len(found), len(parts)))
+    counts[:, useful] = found
+    return counts, complete
+
+
+def _odds_of_the_owned(blocks: Blocks, row: Ints) -> Floats:
+    """The odds of a state without new units."""
+    k = row[K]
+    if not row[OWNED]:
+        return np.full(k, _CERTAIN)
+    survivors = blocks.survivors[row[SURVIVORS_AT] : row[SURVIVORS_AT] + k + 1]
+    for part in range(row[FIRST_PART], row[FIRST_PART] + row[PARTS]):
+        for _ in range(blocks.owned[part]):
+            survivors = np.convolve(survivors, blocks.chances[part, ::-1])
+    at_most, more = np.cumsum(survivors)[:k], np.cumsum(survivors[::-1])[::-1][1 : k + 1]
+    return at_most / np.maximum(more, 1 / _CERTAIN)
+
+
 def _out_of_time(stopwatch: Stopwatch) -> bool:
     return stopwatch.seconds > stopwatch.limit + _FEW_SECONDS
 
 
 def _mixtures(
-    rules: _Rules, sizes: range, across_sizes: bool, most_kept: int, stopwatch: Stopwatch
+    rules: _Rules, first_odds: Floats, sizes: range, across_sizes: bool, most_kept: int, stopwatch: Stopwatch
 ) -> tuple[Floats, bool]:
     """The unit counts of each mixture, and whether none is missing. Past `most_kept`, a sample of each size goes on."""
     components, largest = len(rules.chances), sizes.stop - 1
     sample = max(most_kept // max(largest, 1), _SMALLEST_SAMPLE)
-    states = np.concatenate([np.full(rules.k, _CERTAIN), np.zeros(len(rules.room))])[None]
+    states = np.concatenate([first_odds, np.zeros(len(rules.room))])[None]
     counts = np.zeros((1, components))
     rivals, found, kept, complete = states[:0], [counts[:0]], 1, True
     for size in range(1, largest + 1):

@@ -1,14 +1,18 @@
-"""A redundancy design's reliability over time and, where rates are fuzzy, as a fuzzy number."""
+"""A redundancy design's life, its reliability over time and, where rates are fuzzy, as a fuzzy number."""
 
+import contextlib
+import functools
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relbench.arrays import Floats
+from relbench.errors import InputError
 from relbench.exact.solution import Solution
 from relbench.models.redundancy.problem import RedundancyProblem
 from relbench.reliability.fuzzy import Trapezoid
-from relbench.reliability.lives import Exponential, Life
+from relbench.reliability.system_life import b10_life, mean_life
 
 if TYPE_CHECKING:
     from relbench.pages.exhibits import Exhibits
@@ -18,30 +22,45 @@ _ALPHAS = np.linspace(0, 1, 11).round(1)
 
 
 def explain(problem: RedundancyProblem, solution: Solution, exhibits: "Exhibits") -> None:
+    if problem.chance == "availability":
+        return
     _show_over_time(problem, solution.found_x, exhibits)
     if any(isinstance(part.failure_rate, tuple) for part in problem.spec.parts):
         _show_fuzzy(problem, solution.found_x, exhibits)
 
 
+def life(problem: RedundancyProblem, x: Floats) -> dict[str, float]:
+    """A figure is left out if it is infinite, or if a life in standby cannot be followed that far."""
+    if problem.chance == "availability" or problem.spec.mission_time is None:
+        return {}
+    losses_at = functools.partial(problem.losses_at, problem.blocks(x))
+    figures = {}
+    for name, find in (("mean_life", mean_life), ("b10_life", b10_life)):
+        with contextlib.suppress(InputError):
+            figures[name] = find(losses_at, problem.catalogue.time)
+    return {name: figure for name, figure in figures.items() if math.isfinite(figure)}
+
+
 def reliability_over_time(problem: RedundancyProblem, x: Floats) -> dict[str, Floats]:
     """Up to twice the mission, whose end is the middle row."""
+    if problem.chance == "availability":
+        raise InputError("availability is a long-run share of time, with no mission. Set measure=reliability.")
     blocks = problem.blocks(x)
     count = _TIMES if len(blocks) < _LARGE_SYSTEM else _TIMES_FOR_A_LARGE_SYSTEM
     times = np.linspace(0, 2, count) * problem.catalogue.time
-    losses = np.array([problem.loss_at(blocks, time) for time in times.tolist()])
+    losses = problem.losses_at(blocks, times)
     return {"time": times, "reliability": np.exp(-losses), "failure_probability": -np.expm1(-losses)}
 
 
 def fuzzy_reliability(problem: RedundancyProblem, x: Floats) -> dict[str, Floats]:
     """The reliability falls as any rate rises, so the ends of the rates' cuts give the ends of its own."""
-    blocks, parts = problem.blocks(x), problem.spec.parts
-    rates = {row: Trapezoid.of(part.failure_rate) for row, part in enumerate(parts) if part.failure_rate is not None}
-
-    def loss(alpha: float, end: int) -> float:
-        lives: dict[int, Life] = {row: Exponential(rate.cut(alpha)[end]) for row, rate in rates.items()}
-        return problem.loss_at(blocks, problem.catalogue.time, lives)
-
-    least, most = (np.array([loss(alpha, end) for alpha in _ALPHAS.tolist()]) for end in (0, 1))
+    factors = np.ones((2, len(_ALPHAS), len(problem.spec.parts)))
+    for row, part in enumerate(problem.spec.parts):
+        if isinstance(part.failure_rate, tuple) and any(part.failure_rate):
+            cuts = np.array([Trapezoid.of(part.failure_rate).cut(alpha) for alpha in _ALPHAS.tolist()])
+            factors[:, :, row] = cuts.T / problem.catalogue.crisp(part.failure_rate)
+    times = np.full(len(_ALPHAS), problem.catalogue.time)
+    least, most = (problem.losses_at(problem.blocks(x), times, end) for end in factors)
     return {
         "alpha": _ALPHAS,
         "low": np.exp(-most),
@@ -63,7 +82,7 @@ def _show_over_time(problem: RedundancyProblem, x: Floats, exhibits: "Exhibits")
         "reliability_over_time",
         caption,
         {"the design": (times, reliability)},
-        ("time" if problem.spec.mission_time else "missions", "reliability"),
+        ("hours" if problem.spec.mission_time else "missions", "reliability"),
         marks={"end of the mission": (times[middle], reliability[middle])},
     )
     exhibits.save("reliability_over_time", table)

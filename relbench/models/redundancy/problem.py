@@ -3,26 +3,31 @@
 import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.compiled import Stopwatch
-from relbench.errors import InputError, RowError
+from relbench.errors import RowError
 from relbench.models.redundancy import kernel  # noqa: F401  It registers the compiled scoring of `Blocks`.
-from relbench.models.redundancy.blocks import Block
+from relbench.models.redundancy.blocks import Block, read_blocks
 from relbench.models.redundancy.bounds import unit_bounds
 from relbench.models.redundancy.catalogue import Catalogue
+from relbench.models.redundancy.components import Component, Piece
 from relbench.models.redundancy.layout import LARGEST_EXPONENT, LEAST, MIXED, MOST, Blocks, K, lay_out, pack, units_of
 from relbench.models.redundancy.mixtures import mixed_settings
+from relbench.models.redundancy.notes import reading_notes
 from relbench.models.redundancy.options import pure_settings
-from relbench.models.redundancy.schema import Part, RedundancySpec
+from relbench.models.redundancy.schema import RedundancySpec
+from relbench.models.redundancy.strategies import block_losses
 from relbench.problems.base import LIMIT_TOLERANCE, Assessment, Constraint, Variable
 from relbench.problems.encodings.slots import Units
 from relbench.problems.schema import MOST_UNITS, require_a_question
 from relbench.problems.systems import LOSS, SUM_ROUNDING, Options, SystemProblem, system_constraints
-from relbench.reliability.lives import Exponential, Life
+from relbench.reliability.lives import Exponential
+from relbench.reliability.repair import Repairable
 from relbench.reliability.structure import system_losses
 
 _MANY_OPTIONS = 300_000
@@ -30,36 +35,36 @@ _MANY_OPTIONS = 300_000
 _FEWEST_SPARES_LISTED = 12
 _TIMES_TYPICAL_IN_SERIES, _TIMES_TYPICAL_IN_A_NETWORK = 3, 6
 _NO_GAIN = 1e-30
-_ALPHA_CUT_NOTE = (
-    "alpha_cut scales failure rates as well as costs, as published: "
-    "a lower confidence makes the system look more reliable."
-)
 
 
 class RedundancyProblem(SystemProblem):
-    """Maximise reliability within the limits, or reach `min_reliability` with the least of one resource."""
+    """Maximise reliability or availability within the limits, or reach a target with the least of one resource."""
 
     schema = RedundancySpec
     caption_key = "C:3x2@0.1 stands for cold standby (A: active), 3 units of component 2, and a rate reduction of 0.1."
 
-    def __init__(self, spec: RedundancySpec) -> None:
+    def __init__(self, spec: RedundancySpec, catalogue: Catalogue | None = None) -> None:
+        """A `catalogue` takes the place of the spec's own, for a problem that is only derived from the user's."""
         super().__init__(spec)
-        require_a_question(spec.limits, spec.minimize)
-        self.catalogue = catalogue = Catalogue(spec)
+        if catalogue is None:
+            require_a_question(spec.limits, spec.minimize)
+            catalogue = Catalogue(spec)
+        self.catalogue, self.chance = catalogue, spec.chance
         self.subsystems = [subsystem.name for subsystem in catalogue.subsystems]
         self.resource_names = catalogue.resources
-        constraints = system_constraints(catalogue.resources, catalogue.limits, spec.min_reliability)
+        constraints = system_constraints(catalogue.resources, catalogue.limits, spec.least_chance, spec.chance)
         ceiling = np.array([limit.allowed for limit in constraints[: len(catalogue.resources)]]) * (1 + SUM_ROUNDING)
         self._bounds = unit_bounds(catalogue, ceiling)
         layout, variables = lay_out(catalogue, self._bounds)
-        blocks = pack(catalogue, layout)
+        blocks = pack(catalogue, layout, self._bounds)
         self._define_structure(spec.structure)
         self._define_within_bounds(blocks, variables, constraints)
         if spec.minimize:
             self._narrow_by_a_feasible_design(ceiling)
         self._refuse_unbounded_counts()
-        if spec.defuzzify and spec.defuzzify.method == "alpha_cut":
-            self.notes.append(_ALPHA_CUT_NOTE)
+        self.notes += reading_notes(catalogue)
+        if any(subsystem.strategy in ("warm", "mixed") for subsystem in catalogue.subsystems):
+            self.caption_key += " W is warm standby, and M2 the mixed strategy with 2 units that run from the start."
         # Only blocks that are sure to wear out (IFR) have a loss that is convex in the rate.
         has_standby = any(subsystem.strategy != "active" for subsystem in catalogue.subsystems)
         switch_must_last = has_standby and spec.switch.model == "once" and spec.switch.reliability < 1
@@ -72,7 +77,7 @@ class RedundancyProblem(SystemProblem):
         return [units_of(row) for row in self.packed.blocks.layout.tolist()]
 
     def _define_within_bounds(self, blocks: Blocks, variables: list[Variable], constraints: list[Constraint]) -> None:
-        work = int(blocks.layout[:, [MOST, K]].max()) + 2
+        work = int(max(blocks.layout[:, MOST].max(), 2 * blocks.layout[:, K].max())) + 2
         self._define_blocks(blocks, variables, constraints, self.spec.minimize, work)
         # Without max_units the limits may allow hundreds of units, and options of so many are rarely of use.
         times_typical = _TIMES_TYPICAL_IN_A_NETWORK if self.diagram else _TIMES_TYPICAL_IN_SERIES
@@ -97,7 +102,7 @@ class RedundancyProblem(SystemProblem):
     def _refuse_unbounded_counts(self) -> None:
         """More units than a subsystem may hold must not be both affordable and worth having."""
         blocks = self.packed.blocks
-        parts = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.components]
+        parts = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.offered]
         for part in np.flatnonzero(self._bounds.affordable > MOST_UNITS + 1):
             subsystem, component = parts[part]
             last = blocks.first_loss[part] + MOST_UNITS
@@ -124,7 +129,7 @@ class RedundancyProblem(SystemProblem):
         owner = np.flatnonzero(is_capped & (layout[:, MOST] > self._largest))
         if len(owner) == 0:
             return None
-        use = (self._largest + 1) * self._bounds.least_amounts[owner]
+        use = (self._largest + 1) * self._bounds.least_amounts[owner] + self._bounds.owned_use[owner]
         settings = np.full((len(owner), self.widths.max()), np.nan)
         return Options(owner, settings, np.column_stack([np.zeros(len(owner)), use]))
 
@@ -134,17 +139,21 @@ class RedundancyProblem(SystemProblem):
         return wider
 
     def relaxed(self) -> "RedundancyProblem":
-        """Offer each mixed subsystem an ideal component, as reliable and as frugal as any of its own."""
-        time, most_units = self.catalogue.time, int(self.packed.blocks.layout[:, MOST].max())
-        parts = list(self.spec.parts)
-        for subsystem in self.catalogue.subsystems:
-            if subsystem.mixed:
-                amounts = np.min([component.amounts for component in subsystem.components], axis=0).tolist()
-                ideal: dict[str, Any] = dict(zip(self.resource_names, amounts, strict=True))
-                ideal["failure_rate"] = min(component.life.hazard(time) for component in subsystem.components) / time
-                ideal["max_units"] = subsystem.max_units or max(subsystem.k, most_units)
-                parts.append(Part.model_construct(subsystem=subsystem.name, component="", **ideal))
-        return self.changed(parts=parts, mission_time=time, encoding=None)
+        """Offer each mixed subsystem an ideal component: as reliable and as frugal as any, with no common cause."""
+        time, subsystems = self.catalogue.time, []
+        for subsystem, most_new in zip(self.catalogue.subsystems, self._bounds.of_subsystem.tolist(), strict=True):
+            if not subsystem.mixed:
+                subsystems.append(subsystem)
+                continue
+            hazard = min(component.hazard(time)[0] for component in subsystem.offered)
+            life = Repairable(math.expm1(hazard)) if self.chance == "availability" else Exponential(hazard / time)
+            amounts = tuple(np.min([component.amounts for component in subsystem.offered], axis=0).tolist())
+            ideal = Component("", (Piece(subsystem.offered[0].row, life),), amounts)
+            components, for_sale = [*subsystem.components, ideal], [*subsystem.for_sale, len(subsystem.components)]
+            max_units = max(subsystem.owned + most_new, subsystem.k)
+            subsystems.append(replace(subsystem, components=components, for_sale=for_sale, max_units=max_units))
+        spec = self.spec.model_copy(update={"encoding": None})
+        return RedundancyProblem(spec, self.catalogue.with_subsystems(subsystems))
 
     def blocks(self, x: Floats) -> list[Block]:
         values, first = self.to_counts(x[None])[0].tolist(), self.packed.first_variable.tolist()
@@ -160,12 +169,14 @@ class RedundancyProblem(SystemProblem):
         return " ".join(map(str, self.blocks(x)))
 
     def encode(self, design: Any) -> Floats:
-        settings = [block.settings(bool(self.spec.rate_reduction)) for block in self._read(design)]
+        settings = [
+            block.settings(bool(self.spec.rate_reduction)) for block in read_blocks(self.catalogue.subsystems, design)
+        ]
         return self._exactly_from_counts(np.concatenate(settings))
 
     def assess(self, design: Any) -> Assessment:
-        blocks = self._read(design)
-        loss = self.loss_at(blocks, self.catalogue.time)
+        blocks = read_blocks(self.catalogue.subsystems, design)
+        loss = float(self.losses_at(blocks, np.array([self.catalogue.time]))[0])
         use = np.sum([self._block_use(block).sum(axis=0) for block in blocks], axis=0)
         if self.spec.minimize:
             use = np.append(use, loss)
@@ -174,16 +185,16 @@ class RedundancyProblem(SystemProblem):
         value = float(use[self.resource_names.index(self.spec.minimize)]) if self.spec.minimize else loss
         return Assessment(value, use, faults + self._passed_limits(use))
 
-    def loss_at(self, blocks: Sequence[Block], time: float, lives: dict[int, Life] | None = None) -> float:
-        """`-ln R` at any time. `lives` replaces the lives of some rows of `parts`."""
-        losses = []
-        for block in blocks:
-            own = [block.reduce((lives or {}).get(part.row, part.life)) for part in block.subsystem.components]
-            losses.append(self.catalogue.block_loss(block.subsystem, own, block.units, block.cold, time))
-        return float(system_losses(self.structure, np.array([losses]))[0])
+    def losses_at(self, blocks: Sequence[Block], times: Floats, factors: Floats | None = None) -> Floats:
+        """`-ln R` at each time. A row of `factors` for each time multiplies the rates of the rows of `parts`."""
+        if factors is None:
+            factors = np.broadcast_to(1.0, (len(times), len(self.spec.parts)))
+        losses = np.column_stack([block_losses(self.spec, block, times, factors) for block in blocks])
+        return system_losses(self.structure, np.ascontiguousarray(losses))
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         """A subsystem's interconnection and rate-reduction costs are spread over its rows."""
+        has_owned = any(subsystem.owned for subsystem in self.catalogue.subsystems)
         rows = []
         for block in self.blocks(x):
             subsystem = block.subsystem
@@ -191,10 +202,15 @@ class RedundancyProblem(SystemProblem):
                 if units == 0:
                     continue
                 row: dict[str, Any] = {"subsystem": subsystem.name, "component": component.name, "units": int(units)}
+                if has_owned:
+                    row["owned"] = component.owned
                 row |= {"needed": subsystem.k, "strategy": block.strategy}
+                if self.packed.blocks.has_mixed_strategy:
+                    row["active"] = block.active or (int(units) if block.strategy == "active" else subsystem.k)
                 if self.spec.rate_reduction:
                     row["rate_reduction"] = block.rate_reduction
-                rows.append(row | dict(zip(self.resource_names, use.tolist(), strict=True)))
+                names = [f"total_{name}" if name in row else name for name in self.resource_names]
+                rows.append(row | dict(zip(names, use.tolist(), strict=True)))
         return rows
 
     def unit_label(self, bill_row: dict[str, Any]) -> str:
@@ -209,14 +225,12 @@ class RedundancyProblem(SystemProblem):
         if self.spec.interconnection is not None:
             surcharge += math.exp(min(self.spec.interconnection * total, LARGEST_EXPONENT))
         if self.spec.rate_reduction:
-            rates = np.array([part.life.rate for part in components if isinstance(part.life, Exponential)])
+            rates = np.array([component.hazard(1.0)[0] for component in components])
             surcharge += self.spec.rate_reduction.cost_factor * np.exp(block.rate_reduction * rates)
         if self.catalogue.cost is not None:
             amounts[:, self.catalogue.cost] *= 1 + surcharge / max(total, 1)
-        return amounts * block.units[:, None]
-
-    def _read(self, design: Any) -> list[Block]:
-        entries = design.split() if isinstance(design, str) else design
-        if not isinstance(entries, list) or len(entries) != len(self.subsystems):
-            raise InputError(f"a design needs one entry for each of {len(self.subsystems)} subsystems")
-        return [Block.from_written(*pair) for pair in zip(self.catalogue.subsystems, entries, strict=True)]
+        use = amounts * block.units[:, None]
+        if block.subsystem.owned:
+            money = self.catalogue.money
+            use[:, money] = amounts[:, money] * np.maximum(block.new_units, 0)[:, None]
+        return use

@@ -25,7 +25,7 @@ from relbench.problems.schema import (
 from relbench.reliability.fuzzy import Trapezoid
 from relbench.validation import Schema
 
-Strategy = Annotated[Literal["active", "cold", "choose"], Word]
+Strategy = Annotated[Literal["active", "cold", "warm", "mixed", "choose"], Word]
 
 
 class Part(ResourceRow):

@@ -1,0 +1,202 @@
+"""A problem made around one given design, so that it is rated as it stands, whatever the limits and rules."""
+
+from dataclasses import replace
+from typing import Any
+
+from relbench.arrays import Floats
+from relbench.errors import Caution, InputError, RowError, unknown
+from relbench.models.redundancy.blocks import Block, read_blocks
+from relbench.models.redundancy.catalogue import Catalogue
+from relbench.models.redundancy.combinations import check_the_subsystem
+from relbench.models.redundancy.components import Subsystem
+from relbench.models.redundancy.problem import RedundancyProblem
+from relbench.models.redundancy.schema import RedundancySpec
+from relbench.pages.formats import listing
+
+_UNNAMED_COMPONENT = "1"
+
+
+def around(spec: RedundancySpec, design: Any) -> tuple[RedundancyProblem, Floats]:
+    spec = spec.model_copy(update={"encoding": None})
+    notes: list[str] = []
+    if design is None or _names_rows_as_subsystems(spec, design):
+        spec = _with_unstated_rows_needed(spec, notes)
+    catalogue = Catalogue(spec, _totalled(spec))
+    entries = _stated_design(catalogue, notes) if design is None else _with_empty_subsystems(catalogue, design, notes)
+    blocks = read_blocks(catalogue.subsystems, entries)
+    most_reduction = spec.rate_reduction.max if spec.rate_reduction else 0.0
+    for block in blocks:
+        if block.rate_reduction > most_reduction:
+            raise InputError(f"subsystem {block.subsystem.name}: its rate reduction is above rate_reduction.max.")
+    if design is not None:
+        faults = [fault for block in blocks for fault in block.faults(most_reduction)]
+        if faults:
+            notes.append(f"The design is rated as it stands, although {listing(faults, 4)}.")
+    too_few = [block.subsystem.name for block in blocks if 0 < block.units.sum() < block.subsystem.k]
+    if too_few:
+        notes.append(Caution(f"Fewer units are installed than must work in {listing(too_few)}. Check k and units."))
+
+    problem = RedundancyProblem(spec, catalogue.with_subsystems([_holding(spec, block) for block in blocks]))
+    problem.notes += notes
+    return problem, problem.encode([block.to_json() for block in blocks])
+
+
+def installed(problem: RedundancyProblem) -> list[dict[str, Any]] | None:
+    subsystems = problem.catalogue.subsystems
+    if all(map(_states_its_units, subsystems)):
+        return _stated_design(problem.catalogue, [])
+    return None
+
+
+def _states_its_units(subsystem: Subsystem) -> bool:
+    return any(component.installed is not None for component in subsystem.components)
+
+
+def _totalled(spec: RedundancySpec) -> tuple[str, ...]:
+    """The columns that were read as resources, and that every row fills."""
+    limited = {name.casefold() for name in [*spec.limits, spec.minimize or ""]}
+    names = dict.fromkeys(name for part in spec.parts for name in part.model_extra or {})
+    return tuple(
+        name
+        for name in names
+        if name.casefold() not in limited
+        and all(part.amount(name) is not None or (part.owned and name == "cost") for part in spec.parts)
+    )
+
+
+def _with_unstated_rows_needed(spec: RedundancySpec, notes: list[str]) -> RedundancySpec:
+    """Where a subsystem states no `units`, `owned` or `k`, each of its rows is there once and needed."""
+    rows: dict[str, list[int]] = {}
+    for row, part in enumerate(spec.parts):
+        rows.setdefault(part.subsystem, []).append(row)
+    parts, taken, unstated = list(spec.parts), set(rows), []
+    for name, members in rows.items():
+        counts = [count for row in members for count in (parts[row].units, parts[row].owned or None, parts[row].k)]
+        if spec.k is not None or any(count is not None for count in counts):
+            continue
+        unstated.append(name)
+        for row in members:
+            change: dict[str, Any] = {"units": 1}
+            if len(members) > 1 and spec.structure:  # It names the subsystem, which so stays whole.
+                change |= {"component": "all parts", "part": _unique(_label(spec, row), taken)}
+            elif len(members) > 1:
+                change["subsystem"] = _unique(f"{name}: {_label(spec, row)}".removesuffix(": "), taken)
+            parts[row] = parts[row].model_copy(update=change)
+    if unstated:
+        where = "" if len(unstated) == len(rows) else f" of {listing(unstated)}"
+        notes.append(
+            f"Every row{where} is taken as installed and needed, in series, with no spare. "
+            "For redundant units or alternatives, fill in the columns 'units' and 'k'."
+        )
+    return spec.model_copy(update={"parts": parts})
+
+
+def _label(spec: RedundancySpec, row: int) -> str:
+    part = spec.parts[row]
+    return ", ".join(name for name in (part.component, part.part) if name and name != _UNNAMED_COMPONENT)
+
+
+def _unique(name: str, taken: set[str]) -> str:
+    unique, number = name, 0
+    while unique in taken or not unique:
+        number += 1
+        unique = f"{name} ({number})".lstrip()
+    taken.add(unique)
+    return unique
+
+
+def _names_in(design: Any) -> list[str] | None:
+    """None unless every entry names its subsystem."""
+    if isinstance(design, list) and all(isinstance(entry, dict) and "subsystem" in entry for entry in design):
+        return [str(entry["subsystem"]) for entry in design]
+    return None
+
+
+def _names_rows_as_subsystems(spec: RedundancySpec, design: Any) -> bool:
+    """As the design of an earlier evaluation of the same table may."""
+    names = set(_names_in(design) or ())
+    if names <= {part.subsystem for part in spec.parts}:
+        return False
+    return names <= {part.subsystem for part in _with_unstated_rows_needed(spec, []).parts}
+
+
+def _stated_design(catalogue: Catalogue, notes: list[str]) -> list[dict[str, Any]]:
+    entries, bare, undecided = [], [], []
+    for subsystem in catalogue.subsystems:
+        units = {component.name: component.installed or 0 for component in subsystem.components}
+        if not _states_its_units(subsystem):
+            if len(units) > 1:
+                raise RowError(
+                    subsystem.components[0].row,
+                    "units",
+                    f"subsystem '{subsystem.name}' has several components. Say how many of each are installed in a "
+                    "column 'units', or give design=solution.json or a bill of materials.",
+                )
+            units = dict.fromkeys(units, max(subsystem.k, subsystem.min_units))
+            bare.append(subsystem.name)
+        if subsystem.strategy in ("choose", "mixed") and sum(units.values()) > subsystem.k:
+            undecided.append(subsystem.name)
+        entries.append({"subsystem": subsystem.name, "units": units, "active": max(sum(units.values()), 1)})
+    if bare:
+        advice = "Say how many are installed in a column 'units'."
+        notes.append(Caution(f"No units are stated for {listing(bare)}, so the fewest allowed are taken. {advice}"))
+    if undecided:
+        advice = "If some wait, set the strategy to cold, or give design= a bill of materials that says so."
+        notes.append(Caution(f"All units of {listing(undecided)} are taken to run from the start. {advice}"))
+    return entries
+
+
+def _with_empty_subsystems(catalogue: Catalogue, design: Any, notes: list[str]) -> Any:
+    """A bill of materials has no row for a subsystem that is empty."""
+    names = _names_in(design)
+    if names is None:
+        return design
+    subsystems = {subsystem.name: subsystem for subsystem in catalogue.subsystems}
+    entries = {}
+    for name, entry in zip(names, design, strict=True):
+        if name not in subsystems:
+            raise InputError(f"design: {unknown('subsystem', name, subsystems)}")
+        if name in entries:
+            raise InputError(f"design: subsystem '{name}' is there twice.")
+        entries[name] = _with_its_only_component(entry, subsystems[name])
+    missing = [name for name, subsystem in subsystems.items() if name not in entries and subsystem.min_units]
+    if missing:
+        notes.append(
+            Caution(f"The design has nothing for {listing(missing)}, and so that never works. Add what is there.")
+        )
+    return [entries.get(name, {"subsystem": name, "units": {}}) for name in subsystems]
+
+
+def _with_its_only_component(entry: dict[str, Any], subsystem: Subsystem) -> dict[str, Any]:
+    units = entry.get("units")
+    if isinstance(units, dict) and list(units) == [_UNNAMED_COMPONENT] and len(subsystem.components) == 1:
+        return entry | {"units": {subsystem.components[0].name: units[_UNNAMED_COMPONENT]}}
+    return entry
+
+
+def _holding(spec: RedundancySpec, block: Block) -> Subsystem:
+    """The subsystem that has room for just the block's units, of only the components that it uses."""
+    subsystem, total = block.subsystem, int(block.units.sum())
+    counts = block.units.tolist()
+    components = [
+        replace(component, owned=min(component.owned, count))
+        for component, count in zip(subsystem.components, counts, strict=True)
+        if count
+    ] or [replace(subsystem.components[0], owned=0)]
+    if len(components) > 1 and block.strategy != "active":
+        raise InputError(
+            f"subsystem '{subsystem.name}': strategy={block.strategy} is not modelled with units of several "
+            "components. Set strategy=active."
+        )
+    holding = replace(
+        subsystem,
+        components=components,
+        for_sale=list(range(len(components))),
+        strategy=block.strategy,
+        min_units=total,
+        max_units=total,
+        mixed=len(components) > 1,
+        owned=sum(component.owned for component in components),
+    )
+    check_the_subsystem(spec, holding)
+    return holding

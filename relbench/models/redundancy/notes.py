@@ -1,0 +1,111 @@
+"""What a redundancy problem says of its input: keys that beat columns, and columns that it does not use."""
+
+from relbench.errors import Caution
+from relbench.models.redundancy.catalogue import Catalogue
+from relbench.models.redundancy.components import STANDBY_STRATEGIES, Subsystem
+from relbench.models.redundancy.schema import Part, RedundancySpec
+from relbench.pages.formats import listing
+
+_KEYS_AND_COLUMNS = [key for key in Part.model_fields if key in RedundancySpec.model_fields]
+_ALPHA_CUT = (
+    "alpha_cut scales failure rates as well as costs, as published: "
+    "a lower confidence makes the system look more reliable."
+)
+
+
+def reading_notes(catalogue: Catalogue) -> list[str]:
+    spec = catalogue.spec
+    notes = _overridden_columns(spec) + _unused(catalogue) + _quantities(catalogue)
+    looks_owned = [each.name for each in catalogue.subsystems if _looks_owned(catalogue, each)]
+    if looks_owned:
+        notes.append(
+            Caution(
+                f"In {listing(looks_owned)}, min_units and max_units bind the whole subsystem, not the row that states "
+                "them, and any row may be bought or dropped. For equipment that is there already, use a column 'owned'."
+            )
+        )
+    if spec.defuzzify and spec.defuzzify.method == "alpha_cut":
+        notes.append(_ALPHA_CUT)
+    return notes
+
+
+def _overridden_columns(spec: RedundancySpec) -> list[str]:
+    notes = []
+    for key in _KEYS_AND_COLUMNS:
+        setting = getattr(spec, key)
+        if setting is None:
+            continue
+        beaten = {
+            part.subsystem: getattr(part, key) for part in spec.parts if getattr(part, key) not in (None, setting)
+        }
+        if beaten:
+            cells = listing([f"{value} for {subsystem}" for subsystem, value in beaten.items()], 4)
+            notes.append(f"The key {key}={setting} overrides the column '{key}', which has {cells}.")
+    return notes
+
+
+def _unused(catalogue: Catalogue) -> list[str]:
+    spec = catalogue.spec
+
+    def filled(*columns: str) -> list[str]:
+        return [f"'{name}'" for name in columns if any(getattr(part, name) is not None for part in spec.parts)]
+
+    notes: list[str] = []
+    repair_columns = filled("mttr", "repair_rate", "availability", "repair_crews")
+    if repair_columns and spec.chance == "reliability":
+        notes.append(
+            Caution(
+                f"Not used: {listing(repair_columns)}, since nothing is repaired during a mission. For the share of "
+                "time that a repairable system works, set measure=availability or min_availability."
+            )
+        )
+    has_dormancy = spec.dormancy is not None or filled("dormancy")
+    if has_dormancy and not any(subsystem.strategy == "warm" for subsystem in catalogue.subsystems):
+        notes.append(Caution("Not used: 'dormancy', since no spare is in warm standby. For that, set strategy=warm."))
+    if spec.mission_time and spec.chance == "availability" and not filled("reliability"):
+        notes.append("mission_time is not used: availability is a long-run share of time.")
+    barred = [
+        each.name
+        for each in catalogue.subsystems
+        if each.owned and each.strategy in STANDBY_STRATEGIES and len(each.components) > 1
+    ]
+    if barred:
+        reason = "since units in standby are all alike. To let others join, set strategy=active."
+        notes.append(Caution(f"In {listing(barred)} only the owned component is considered, {reason}"))
+    return notes
+
+
+def _quantities(catalogue: Catalogue) -> list[str]:
+    parts = catalogue.spec.parts
+    if all(part.quantity is None for part in parts):
+        return []
+    pieces = {piece.row: piece for each in catalogue.subsystems for own in each.components for piece in own.pieces}
+    multiplied, as_units, absent = {}, {}, {}
+    for row, part in enumerate(parts):
+        if row not in pieces:
+            absent[part.subsystem] = row
+        elif pieces[row].quantity != 1:
+            multiplied[part.subsystem] = row
+        elif part.quantity not in (None, 1):
+            as_units[part.subsystem] = row
+    sentences = {
+        "A quantity counts items that are all needed, so it multiplies the failure rate and the resources of {}. "
+        "If they back each other up, say how many must work in a column 'k'.": multiplied,
+        "Beside k, the quantity is the number of redundant units installed in {}.": as_units,
+        "Rows with a quantity of 0 are left out of {}.": absent,
+    }
+    return [sentence.format(listing(list(names))) for sentence, names in sentences.items() if names]
+
+
+def _looks_owned(catalogue: Catalogue, subsystem: Subsystem) -> bool:
+    """One row fixes a count that the others leave blank, or states a count and is free while the others cost."""
+    if subsystem.owned or len(subsystem.components) < 2:
+        return False
+    rows = [catalogue.spec.parts[component.row] for component in subsystem.components]
+    if all(part.min_units is not None for part in rows):
+        return False
+    for part, component in zip(rows, subsystem.components, strict=True):
+        is_free = any(component.amounts[index] == 0 for index in catalogue.money)
+        if part.min_units and (is_free or part.min_units == part.max_units):
+            return True
+    return False
