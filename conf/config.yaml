@@ -5,7 +5,7 @@ defaults:
   - override hydra/hydra_logging: disabled
   - override hydra/job_logging: disabled
 
-task: null               # experiment, solve, tune, report, audit, front, init or list [experiment]
+task: null               # experiment, solve, evaluate, tune, report, audit, front, init or list [experiment]
 name: null               # [the experiment's or the problem's name]
 output: null             # [results/<name>]
 problems: null           # names or paths; problem=... gives one
@@ -19,8 +19,9 @@ time_limit: null         # seconds for each exact solve [60]
 alpha: null              # the level of the tests [0.05]
 focus: null              # experiment, report: the algorithm to set against each of the others
 figures: null            # draw the figures of a report [true]
-explain: null            # write the page that explains a solution [true for solve, false for experiment]
+explain: null            # write the page that explains a solution [true; false for experiment]
 
+design: null             # solve, evaluate: the design in hand, as a solution.json or a bill of materials
 tolerance: null          # solve: stop within this share of the bound [0; 1e-4 above 1,000 subsystems]
 front: null              # solve, front: the resource to trade against reliability
 

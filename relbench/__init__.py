@@ -11,7 +11,7 @@ from relbench.version import __version__
 
 if TYPE_CHECKING:
     from relbench.api.auditing import audit
-    from relbench.api.engineering import front, solve
+    from relbench.api.engineering import evaluate, front, solve
     from relbench.api.experiments import report, run_experiment
     from relbench.api.tuning import tune
     from relbench.comparison.report import Report
@@ -30,6 +30,7 @@ __all__ = [
     "__version__",
     "audit",
     "block_problem",
+    "evaluate",
     "front",
     "load_problem",
     "report",
@@ -45,6 +46,7 @@ _HOMES = {
     "TradeOffProblem": "models.tradeoff",
     "audit": "api.auditing",
     "block_problem": "models.block",
+    "evaluate": "api.engineering",
     "front": "api.engineering",
     "load_problem": "models.loading",
     "report": "api.experiments",

@@ -1,4 +1,4 @@
-"""One system: its best design, and its trade-off front."""
+"""One system: the design in hand, the best design, and its trade-off front."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,7 @@ from relbench.errors import InputError
 from relbench.exact.solve import DEFAULT_TIME_LIMIT
 from relbench.files.tables import column_key
 from relbench.models import solving
+from relbench.models.evaluating import design_in_hand, load_with_design
 from relbench.models.fronts import front_frame, trace_front
 from relbench.models.loading import load_problem
 from relbench.models.tradeoff import TradeOffProblem
@@ -23,6 +24,7 @@ def solve(
     problem: Any,
     overrides: Mapping[str, Any] | None = None,
     *,
+    design: Any = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     tolerance: float | None = None,
     **keys: Any,
@@ -30,10 +32,34 @@ def solve(
     """Find the best design, and prove it if that can be done within `time_limit` seconds.
 
     `problem`, `overrides` and `keys` are as for `load_problem`, so `solve(parts, limits={"cost": 100})` takes a
-    DataFrame. With a `tolerance`, stop once the design is proven within that share of the best.
+    DataFrame. With a `tolerance`, stop once the design is proven within that share of the best. A `design`, as for
+    `evaluate`, is the one in hand, and the answer then says what to buy.
     """
     loaded = searchable(load_problem(problem, overrides, **keys))
-    return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit)
+    in_hand = design_in_hand(loaded, _written(design))
+    before = None if in_hand is None else Answer.of_design(*in_hand, time_limit)
+    return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit, before)
+
+
+def evaluate(
+    source: Any,
+    design: Any = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    **keys: Any,
+) -> Answer:
+    """Rate one design as it stands. It needs no limits or costs.
+
+    `design` is a solution.json, a bill of materials (a path or a DataFrame), an `Answer`, or the `design` of one. By
+    default it is the design that the parts state. `time_limit` bounds the draws for an `error_factor`.
+    """
+    problem, x = load_with_design(source, _written(design), {**(overrides or {}), **keys})
+    return Answer.of_design(problem, x, time_limit)
+
+
+def _written(design: Any) -> Any:
+    return {"design": design.design} if isinstance(design, Answer) else design
 
 
 def front(

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from relbench.errors import Caution
 from relbench.pages.formats import TextTable
 from relbench.study.progress import Progress
 
@@ -24,7 +25,11 @@ def say(sentences: Iterable[str], style: str = "", error: bool = False) -> None:
 
 
 def warn(sentences: Iterable[str]) -> None:
-    say((f"note: {sentence}" for sentence in sentences), "yellow", error=True)
+    for sentence in sentences:
+        if isinstance(sentence, Caution):
+            say([f"warning: {sentence}"], "bold red", error=True)
+        else:
+            say([f"note: {sentence}"], "yellow", error=True)
 
 
 def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int = _MOST_ROWS) -> None:
@@ -45,6 +50,8 @@ def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int 
         if table.labels > 1 and repeats_label:
             cells[0] = ""
         grid.add_row(*(_text(cells[index]) for index in kept))
+    if table.total:
+        grid.add_row(*(_text(table.total[index], "bold") for index in kept))
     _console().print(grid)
     if len(table.rows) > most_rows:
         say([f"... and {len(table.rows) - most_rows:,} more rows in {table.name}.csv.\n"], "dim")

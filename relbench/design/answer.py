@@ -1,4 +1,4 @@
-"""A solved problem, and the tables that explain it."""
+"""A solved problem or a rated design, and the tables that explain it."""
 
 import functools
 from dataclasses import dataclass
@@ -7,34 +7,52 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.design.what_ifs import gains_if_perfect, what_more_buys
-from relbench.errors import InputError
+from relbench.design import question, wording
+from relbench.design.changes import before_and_after, changes
+from relbench.design.importance import weakest_subsystems
+from relbench.design.uncertainty import uncertainty
+from relbench.design.what_ifs import what_more_buys
+from relbench.errors import Caution, InputError
 from relbench.exact.solution import Solution
 from relbench.models import model_of
 from relbench.models.solving import diagnose
-from relbench.pages import formats
+from relbench.pages.formats import HOURS_A_YEAR
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
-from relbench.problems.systems import LOSS, SystemProblem
+from relbench.problems.systems import SystemProblem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_SECONDS_EXPLAINING = 10.0
+_LEAST_SECONDS_FOR_DRAWS = 1.0
+_NOTHING_FOUND = (
+    "No design was found, nor a proof that none exists. The limits may be impossible: relax them, or raise time_limit."
+)
+Rows = list[dict[str, Any]]
 
 
 @dataclass(repr=False)
 class Answer:
-    """The result of `relbench.solve`. Its tables are pandas DataFrames, made when they are first asked for."""
+    """The result of `relbench.solve` or `relbench.evaluate`. Its tables are DataFrames, made when first asked for."""
 
     problem: ReliabilityProblem
     solution: Solution
     """What the method returned, on the scale that searches minimise. Not part of the public API."""
     _time_limit: float
+    before: "Answer | None" = None
+    """For a solve, the evaluation of the design in hand."""
+    _is_given: bool = False
+
+    @classmethod
+    def of_design(cls, problem: ReliabilityProblem, x: Floats, time_limit: float) -> "Answer":
+        value = float(problem.metered(None).score(x[None]).F[0])
+        solution = Solution(x, value, -np.inf, "evaluation", seconds=problem.build_seconds)
+        return cls(problem, solution, time_limit, _is_given=True)
 
     @property
     def status(self) -> str:
-        """`optimal` (proven), `feasible`, `infeasible` (proven) or `unknown` (no design when time ran out)."""
-        return self.solution.status
+        """`optimal` (proven), `feasible`, `infeasible` (proven), `unknown` (no design in time) or `evaluated`."""
+        return "evaluated" if self._is_given else self.solution.status
 
     @property
     def objective(self) -> float | None:
@@ -58,68 +76,74 @@ class Answer:
         return {} if self.solution.x is None else self.problem.resources(self.solution.x)
 
     @property
-    def notes(self) -> list[str]:
-        """What was assumed or left out while the problem was read."""
-        return self.problem.notes
+    def mean_life(self) -> float | None:
+        return self.lives.get("mean_life")
+
+    @property
+    def b10_life(self) -> float | None:
+        """The time by which one system in ten has failed."""
+        return self.lives.get("b10_life")
 
     @functools.cached_property
     def message(self) -> str:
         """The answer in a sentence or two. If nothing fits, it says which limit is at fault."""
-        solution = self.solution
         if self.status == "infeasible":
             return diagnose(self.problem, self._spare_seconds)
         if self.status == "unknown":
-            return (
-                "No design was found, nor a proof that none exists. "
-                "The limits may be impossible: relax them, or raise time_limit."
-            )
-        if self.status == "optimal":
-            return f"The best design has {self._achievement()}. It is proven optimal, by {solution.method}."
-        unproven = f"The best design found has {self._achievement()}. It is not proven optimal"
-        if self.bound is None or solution.bound <= 0:
-            return f"{unproven}: it comes from {solution.method}."
-        minimised = "-ln R" if self.problem.measure.is_reliability else "it"
-        most_gained = formats.gap(1 - solution.bound / solution.value)
-        return (
-            f"{unproven}, but no design does better than {self._text(solution.bound)}, "
-            f"which would lower {minimised} by at most {most_gained}."
-        )
+            return _NOTHING_FOUND
+        return " ".join([wording.verdict(self), *(each for each in self._headline if not isinstance(each, Caution))])
+
+    @functools.cached_property
+    def assumptions(self) -> list[str]:
+        """The question as it was understood."""
+        return question.as_understood(self.problem, self.solution.x, self._is_given)
+
+    @functools.cached_property
+    def notes(self) -> list[str]:
+        """What was converted, overridden or left out while the problem was read, and the `warnings`."""
+        notes = [*self.problem.notes, *(each for each in self._headline if isinstance(each, Caution))]
+        if self.solution.x is not None and not self._is_given:
+            notes += question.dropped_parts(self.problem, self.solution.x)
+        if self.before is not None:
+            notes += self.before.problem.notes
+        return list(dict.fromkeys(notes))
+
+    @property
+    def warnings(self) -> list[str]:
+        """The notes by which the answer may be to another question than was meant."""
+        return [note for note in self.notes if isinstance(note, Caution)]
+
+    @functools.cached_property
+    def uncertainty(self) -> dict[str, Any] | None:
+        """Given an `error_factor`: an interval for the result, and for a solve how often its design stays best."""
+        if self.solution.x is None:
+            return None
+        seconds = max(self._time_limit - self.seconds, _LEAST_SECONDS_FOR_DRAWS)
+        return uncertainty(self.problem, self.solution.x, not self._is_given, seconds)
 
     @functools.cached_property
     def bill_of_materials(self) -> "pd.DataFrame":
-        return _frame(self.problem.bill(self._x))
+        return _frame(self.bill)
 
     @functools.cached_property
     def slack(self) -> "pd.DataFrame":
-        """Each limit, what the design uses of it, and what is left. Of constraints that share a key, the tightest."""
-        rows: dict[str, dict[str, Any]] = {}
-        for constraint, use in zip(self.problem.constraints, self.problem.use(self._x).tolist(), strict=True):
-            if not constraint.is_limited:
-                continue
-            limit, used = constraint.as_written(constraint.limit), constraint.as_written(use)
-            slack = abs(limit - used)
-            if constraint.key.startswith("limits") and slack <= LIMIT_TOLERANCE * abs(limit):
-                slack = 0.0
-            name = constraint.key.removeprefix("limits.")
-            if name not in rows or slack < rows[name]["slack"]:
-                rows[name] = {"name": name, "limit": limit, "design": used, "slack": slack}
-        return _frame(list(rows.values()))
+        """Each limit, what the design uses of it, and what is left."""
+        return _frame(self.limits)
 
     @functools.cached_property
     def weakest(self) -> "pd.DataFrame":
         """Subsystems by the share of the system's failure probability that would go if they never failed."""
-        problem = self.problem
-        if not isinstance(problem, SystemProblem):
-            raise InputError(f"the {problem.spec.model} model has no subsystem reliabilities.")
-        losses = problem.split(self._x).table[:, LOSS].copy()
-        columns = {
-            "subsystem": problem.subsystems,
-            "reliability": np.exp(-losses),
-            "failure_probability": -np.expm1(-losses),
-            "gain_if_perfect": gains_if_perfect(problem, losses),
-        }
-        order = ["gain_if_perfect", "failure_probability"]
-        return _frame(columns).sort_values(order, ascending=False, ignore_index=True)
+        if not isinstance(self.problem, SystemProblem):
+            raise InputError(f"the {self.problem.spec.model} model has no subsystem reliabilities.")
+        self._require_a_design()
+        return _frame(self.importance)
+
+    @functools.cached_property
+    def what_to_buy(self) -> "pd.DataFrame":
+        """Each line in which the design differs from the one in hand."""
+        if self.before is None:
+            raise InputError("there is no design in hand to compare with. Give design=, or a column 'units'.")
+        return _frame(self.changed_lines)
 
     @functools.cached_property
     def reliability_over_time(self) -> "pd.DataFrame":
@@ -134,8 +158,7 @@ class Answer:
     @functools.cached_property
     def what_more_buys(self) -> "pd.DataFrame":
         """The best objective with each limit raised by 1%, 5% and 10%. `gain` is relative, like a gap."""
-        self._require_a_design()
-        return _frame(what_more_buys(self.problem, self.solution, self._spare_seconds))
+        return _frame(self.higher_limits)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of solution.json."""
@@ -149,20 +172,87 @@ class Answer:
             "seconds": self.seconds,
             "method": solution.method,
             "message": self.message,
+            "assumptions": self.assumptions,
+            "notes": list(map(str, self.notes)),
+            "warnings": list(map(str, self.warnings)),
         }
         if solution.x is None:
             return content
-        loss = self._loss()
-        if loss is not None:
-            content["reliability"] = float(np.exp(-loss))
-            content["unreliability"] = float(-np.expm1(-loss))
-            content["log_reliability"] = -loss
+        content |= self.chances | self.lives
         if self.problem.measure.is_reliability and self.bound is not None:
-            content["log_reliability_bound"] = -solution.bound
-        return content | solution.facts | self.problem.facts(solution.x)
+            content[f"log_{self.problem.chance}_bound"] = -solution.bound
+        content |= solution.facts | self.problem.facts(solution.x)
+        if self.uncertainty is not None:
+            content["uncertainty"] = self.uncertainty
+        if self.before is not None:
+            figures = {row["figure"]: row["before"] for row in before_and_after(self.before, self)}
+            content["before"] = {"objective": self.before.objective, **figures, "design": self.before.design}
+            content["what_to_buy"] = self.changed_lines
+        if self.importance:
+            content["importance"] = self.importance
+        return content
 
     def __repr__(self) -> str:
         return f"<Answer: {' '.join([self.message, *self.notes])}>"
+
+    # The same content as plain rows, for the page and the terminal, which start sooner without pandas.
+
+    @functools.cached_property
+    def chances(self) -> dict[str, float]:
+        """The reliability or availability, if the design has one, with its complement and its logarithm."""
+        loss = self.solution.value if self.problem.measure.is_reliability else self.problem.loss(self._x)
+        if loss is None:
+            return {}
+        name, fails = self.problem.chance, float(-np.expm1(-loss))
+        chances = {name: float(np.exp(-loss)), f"un{name}": fails, f"log_{name}": -loss}
+        return chances | {"downtime_hours_per_year": fails * HOURS_A_YEAR} if name == "availability" else chances
+
+    @functools.cached_property
+    def lives(self) -> dict[str, float]:
+        life = model_of(self.problem).life
+        return {} if life is None or self.solution.x is None else life(self.problem, self.solution.x)
+
+    @functools.cached_property
+    def bill(self) -> Rows:
+        return self.problem.bill(self._x)
+
+    @functools.cached_property
+    def limits(self) -> Rows:
+        """Of constraints that share a key, the tightest. The slack is negative where a given design misses one."""
+        rows: dict[str, dict[str, Any]] = {}
+        for constraint, use in zip(self.problem.constraints, self.problem.use(self._x).tolist(), strict=True):
+            if not constraint.is_limited:
+                continue
+            limit, used = constraint.as_written(constraint.limit), constraint.as_written(use)
+            slack = abs(limit - used)
+            if use > constraint.allowed:
+                slack = -slack
+            elif constraint.key.startswith("limits") and slack <= LIMIT_TOLERANCE * abs(limit):
+                slack = 0.0
+            name = constraint.key.removeprefix("limits.")
+            if name not in rows or slack < rows[name]["slack"]:
+                rows[name] = {"name": name, "limit": limit, "design": used, "slack": slack}
+        return list(rows.values())
+
+    @functools.cached_property
+    def importance(self) -> Rows:
+        return weakest_subsystems(self.problem, self._x) if isinstance(self.problem, SystemProblem) else []
+
+    @functools.cached_property
+    def changed_lines(self) -> Rows:
+        return [] if self.before is None else changes(self.before, self)
+
+    @functools.cached_property
+    def higher_limits(self) -> Rows:
+        self._require_a_design()
+        if self._is_given:
+            raise InputError("what more would buy is a question for a solve.")
+        return what_more_buys(self.problem, self.solution, self._spare_seconds)
+
+    @functools.cached_property
+    def _headline(self) -> list[str]:
+        headline = model_of(self.problem).headline
+        return [] if headline is None or self.solution.x is None else headline(self.problem, self.solution.x)
 
     @property
     def _spare_seconds(self) -> float:
@@ -182,26 +272,8 @@ class Answer:
             raise InputError(f"the {self.problem.spec.model} model has no component lives.")
         return _frame(make_columns(self.problem, self._x))
 
-    def _achievement(self) -> str:
-        measure, value, loss = self.problem.measure, self.solution.value, self._loss()
-        objective = f"{measure.name.replace('_', ' ')} {self._text(value)}"
-        if measure.is_reliability:
-            return f"{objective} (failure probability {-np.expm1(-value):.4g})"
-        return objective if loss is None else f"{objective} at reliability {formats.reliability_of_loss(loss)}"
-
-    def _text(self, value: float) -> str:
-        if self.problem.measure.is_reliability:
-            return formats.reliability_of_loss(value)
-        return formats.number(self._objective(value), 8)
-
     def _objective(self, value: float) -> float | None:
         return float(self.problem.measure.objective(value)) if np.isfinite(value) else None
-
-    def _loss(self) -> float | None:
-        """`-ln R`, if the design has a reliability."""
-        if self.problem.measure.is_reliability:
-            return self.solution.value
-        return self.problem.loss(self._x) if isinstance(self.problem, SystemProblem) else None
 
 
 def _frame(content: Any) -> "pd.DataFrame":

@@ -1,16 +1,14 @@
-"""Questions around the best design: what more of a resource would buy, and what a perfect subsystem would."""
+"""What more of a resource would buy."""
 
 from typing import Any
 
 import numpy as np
 
-from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
+from relbench.design.importance import failure_name
 from relbench.exact.solution import Solution
 from relbench.models.solving import solve
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.systems import SystemProblem
-from relbench.reliability.structure import system_losses
 
 _INCREASES = (0.10, 0.05, 0.01)
 """The most telling first, in case time runs out."""
@@ -44,17 +42,5 @@ def _with_more(
         "gain": abs(round(float(measure.gap(value, best.value)), 12)),
     }
     if measure.is_reliability:
-        row["failure_probability"] = float(-np.expm1(-value))
+        row[failure_name(problem.chance)] = float(-np.expm1(-value))
     return row
-
-
-def gains_if_perfect(problem: SystemProblem, losses: Floats) -> Floats:
-    """For each subsystem, the share of the system's failure probability that would go if it never failed."""
-    total = system_losses(problem.structure, losses[None])[0]
-    if total <= 0:
-        return np.zeros(len(losses))
-    if problem.diagram is None:
-        without = np.maximum(total - losses, 0)
-    else:
-        without = system_losses(problem.structure, losses * (1 - np.eye(len(losses))))
-    return 1 - np.expm1(-without) / np.expm1(-total)

@@ -14,6 +14,7 @@ from relbench.problems.base import ReliabilityProblem
 from relbench.problems.generation import Family
 
 if TYPE_CHECKING:  # It loads pandas and matplotlib, which a worker never needs.
+    from relbench.models.written_designs import Bill
     from relbench.pages.exhibits import Exhibits
 
 Problem = TypeVar("Problem", bound=ReliabilityProblem)
@@ -60,6 +61,9 @@ class Model(Generic[Problem]):
 
     installed: Callable[[Problem], Any] | None = None
     """The written design that the parts state, for a solve to compare with. None if they state none."""
+
+    from_bill: Callable[[Problem, "Bill"], Any] | None = None
+    """The written design that a bill of materials stands for. A model with `around` gets it by component instead."""
 
     life: Callable[[Problem, Floats], dict[str, float]] | None = None
     """`mean_life` and `b10_life`, where lives are known."""

@@ -1,7 +1,7 @@
 """One self-contained HTML page: it needs no network, and runs no script."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,10 +21,15 @@ class Code:
     text: str
 
 
+@dataclass(frozen=True)
+class Points:
+    sentences: Sequence[str]
+
+
 @dataclass
 class Section:
     title: str
-    items: list[str | TextTable | Picture | Code] = field(default_factory=list)
+    items: list[str | TextTable | Picture | Code | Points] = field(default_factory=list)
 
 
 def write_page(
@@ -34,6 +39,8 @@ def write_page(
     warnings: Sequence[str],
     sections: Sequence[Section],
     opening: Sequence[str] = (),
+    key_figures: Mapping[str, str] | None = None,
+    never_folded: Sequence[str] = (),
 ) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
@@ -46,6 +53,8 @@ def write_page(
     page = environment.get_template("page.html").render(
         title=title,
         opening=opening,
+        key_figures=key_figures,
+        never_folded=never_folded,
         verdict=verdict,
         warnings=warnings,
         sections=[section for section in sections if section.items],

@@ -78,6 +78,8 @@ class ReliabilityProblem(Problem):
     caption_key = ""
     """A sentence on how to read `caption`, if it needs one."""
     diagram_key = "Each box is one unit."
+    resource_units: Mapping[str, str] = MappingProxyType({})
+    """As the parts list wrote them, for display."""
     chance = "reliability"
     """What the chance that the system works is called: `reliability` or `availability`."""
     has_positive_values = True

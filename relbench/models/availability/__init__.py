@@ -11,4 +11,5 @@ MODEL = Model(
     explain=page.explain,
     headline=wording.headline,
     assumptions=wording.assumptions,
+    from_bill=AvailabilityProblem.design_of_bill,
 )

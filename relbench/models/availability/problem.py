@@ -10,7 +10,9 @@ from relbench.errors import InputError, unknown
 from relbench.models.availability.capacities import with_exact_capacities
 from relbench.models.availability.kernel import Plant, subsystem_table
 from relbench.models.availability.schema import AvailabilitySpec, Subsystem, plant_from_rows
+from relbench.models.written_designs import Bill
 from relbench.problems.base import Constraint, ReliabilityProblem, Variable
+from relbench.problems.schema import MOST_UNITS
 from relbench.reliability.chains import units_for_full_load
 
 
@@ -77,6 +79,12 @@ class AvailabilityProblem(ReliabilityProblem):
                 raise InputError(f"subsystem {subsystem.name}: {unknown('grade', strangers[0], names)}")
             x += [names.index(str(name)) for name in own]
         return np.array(x, dtype=float)
+
+    def design_of_bill(self, bill: Bill) -> list[list[str]]:
+        return [
+            [str(bill.cell(row, "grade")) for row in rows for _ in range(min(bill.units(row), MOST_UNITS))]
+            for rows in bill.rows_of(self.subsystems)
+        ]
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         rows = []

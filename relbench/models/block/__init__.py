@@ -12,6 +12,7 @@ MODEL = Model(
     solve=exact.solve,
     remedies=exact.remedies,
     assumptions=wording.assumptions,
+    from_bill=BlockProblem.design_of_bill,
     has_fronts=True,
     has_files=False,
 )

@@ -14,6 +14,7 @@ from relbench.arrays import Floats, Ints
 from relbench.compiled import inner
 from relbench.errors import InputError, shorten, unknown
 from relbench.models.block.schema import BlockSpec
+from relbench.models.written_designs import Bill
 from relbench.problems.base import Assessment, Variable
 from relbench.problems.encodings.slots import Units
 from relbench.problems.kernels import implements, mend_design
@@ -173,6 +174,12 @@ class BlockProblem(SystemProblem):
 
     def _values_by_axis(self, subsystem: str) -> dict[str, list[Any]]:
         return {"component": self._components[subsystem], **self._choices}
+
+    def design_of_bill(self, bill: Bill) -> list[dict[str, Any]]:
+        return [
+            {name: bill.choice(row, name, values) for name, values in self._values_by_axis(subsystem).items()}
+            for subsystem, row in zip(self.subsystems, bill.only_rows(self.subsystems), strict=True)
+        ]
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         amounts = self.split(x).table[:, 1:].tolist()

@@ -4,4 +4,10 @@ from relbench.models.improvement import exact, page, wording
 from relbench.models.improvement.problem import ImprovementProblem
 from relbench.models.record import Model
 
-MODEL = Model(problem=ImprovementProblem, solve=exact.solve, explain=page.explain, assumptions=wording.assumptions)
+MODEL = Model(
+    problem=ImprovementProblem,
+    solve=exact.solve,
+    explain=page.explain,
+    assumptions=wording.assumptions,
+    from_bill=ImprovementProblem.design_of_bill,
+)

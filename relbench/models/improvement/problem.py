@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats
+from relbench.models.written_designs import Bill
 from relbench.problems.base import Constraint, Variable, distinct_subsystems
 from relbench.problems.kernels import implements, mend_design, mend_nothing
 from relbench.problems.schema import CostLimit, PartsList, Positive, Probability, ProblemSpec, Row, UnitCount, Word
@@ -73,6 +74,9 @@ class ImprovementProblem(SystemProblem):
 
     def encode(self, design: Any) -> Floats:
         return self._one_each(design, "a unit reliability", 0, 1)
+
+    def design_of_bill(self, bill: Bill) -> list[float]:
+        return [bill.cell(row, "unit_reliability") for row in bill.only_rows(self.subsystems)]
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         return [

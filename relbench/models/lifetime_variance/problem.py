@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import field_validator
 
 from relbench.arrays import Floats
+from relbench.models.written_designs import Bill
 from relbench.problems.base import Constraint, ReliabilityProblem, Variable, distinct_subsystems
 from relbench.problems.kernels import implements, mend_design, mend_nothing, score_design
 from relbench.problems.schema import (
@@ -128,6 +129,10 @@ class LifetimeVarianceProblem(ReliabilityProblem):
         x = self._counts_and_reals(design, "mean_life", 1e-300, 1e100)
         self._one_each(x[UNITS], "a count that the cost limit could buy", 1, len(self.packed.standard) - 1)
         return x
+
+    def design_of_bill(self, bill: Bill) -> dict[str, Any]:
+        rows = bill.only_rows(self.subsystems)
+        return {"units": list(map(bill.units, rows)), "mean_life": [bill.cell(row, "unit_mean_life") for row in rows]}
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         design = self.design(x)

@@ -13,5 +13,6 @@ MODEL = Model(
     problem=ReliabilityRedundancyProblem,
     solve=solve_system,
     assumptions=assumptions,
+    from_bill=ReliabilityRedundancyProblem.design_of_bill,
     families={"mixed_integer": mixed_integer},
 )

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from relbench.arrays import Floats, Ints
 from relbench.errors import RowError
+from relbench.models.written_designs import Bill
 from relbench.problems.base import Constraint, Variable, distinct_subsystems
 from relbench.problems.kernels import implements, mend_design, mend_nothing
 from relbench.problems.networks import StructureSpec
@@ -107,6 +108,11 @@ class ReliabilityRedundancyProblem(SystemProblem):
 
     def encode(self, design: Any) -> Floats:
         return self._counts_and_reals(design, "reliability", 1e-300, 1 - 1e-16)
+
+    def design_of_bill(self, bill: Bill) -> dict[str, Any]:
+        rows = bill.only_rows(self.subsystems)
+        reliabilities = [bill.cell(row, "unit_reliability") for row in rows]
+        return {"units": list(map(bill.units, rows)), "reliability": reliabilities}
 
     def bill(self, x: Floats) -> list[dict[str, Any]]:
         chosen = self.split(x)

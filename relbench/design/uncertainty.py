@@ -1,0 +1,107 @@
+"""How sure an answer is, when the failure rates are known only within an error factor.
+
+A rate is lognormal, with the stated value as its median and `error_factor` times that as its 95th percentile. Rows are
+independent, and all units of a row share its rate. The draws are a seeded Latin hypercube.
+"""
+
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from relbench.arrays import Floats
+from relbench.compiled import Stopwatch
+from relbench.models import model_of
+from relbench.models.record import UncertainRates
+from relbench.models.solving import solve
+from relbench.problems.base import ReliabilityProblem
+
+CONFIDENCE = 0.9
+_DRAWS, _FEWEST_DRAWS, _MOST_FACTORS = 4000, 200, 8_000_000
+_DRAWS_AT_ONCE = 200
+_SOLVES, _FEWEST_SOLVES = 200, 20
+_SHARE_FOR_THE_INTERVAL = 0.5
+_EQUALLY_GOOD = 1e-9
+
+
+def uncertainty(problem: ReliabilityProblem, x: Floats, was_chosen: bool, seconds: float) -> dict[str, Any] | None:
+    """None if every rate is taken as known. Fewer draws are made if `seconds` do not suffice."""
+    rates = model_of(problem).rates
+    if rates is None or not (rates.error_factors(problem) > 1).any():
+        return None
+    seed = problem.spec.error_seed or 0
+    rng = np.random.default_rng(seed)
+    error_factors = rates.error_factors(problem)
+    draws = int(np.clip(_MOST_FACTORS // len(error_factors), _FEWEST_DRAWS, _DRAWS))
+    for_the_interval, for_the_solves = _draw(error_factors, draws, rng), _draw(error_factors, _SOLVES, rng)
+    with Stopwatch(seconds) as stopwatch:
+        found = {"seed": seed} | _interval(problem, x, rates, for_the_interval, stopwatch.part(_SHARE_FOR_THE_INTERVAL))
+        if was_chosen:
+            found |= _robustness(problem, x, rates, for_the_solves, stopwatch)
+    return found
+
+
+def _draw(error_factors: Floats, count: int, rng: np.random.Generator) -> Floats:
+    """`count` rows of factors, with a column for each rate."""
+    normal = NormalDist()
+    quantiles = np.array([normal.inv_cdf((stratum + 0.5) / count) for stratum in range(count)])
+    deviates = rng.permuted(np.tile(quantiles[:, None], (1, len(error_factors))), axis=0)
+    return error_factors ** (deviates / normal.inv_cdf(0.95))
+
+
+def _interval(
+    problem: ReliabilityProblem, x: Floats, rates: UncertainRates[Any], factors: Floats, stopwatch: Stopwatch
+) -> dict[str, Any]:
+    batches = []
+    for start in range(0, len(factors), _DRAWS_AT_ONCE):
+        batches.append(rates.losses(problem, x, factors[start : start + _DRAWS_AT_ONCE]))
+        if stopwatch.expired:
+            break
+    losses = np.concatenate(batches)
+    least, median, most = np.quantile(losses, [(1 - CONFIDENCE) / 2, 0.5, (1 + CONFIDENCE) / 2], method="hazen")
+    found = {
+        "draws": len(losses),
+        "confidence": CONFIDENCE,
+        "low": float(np.exp(-most)),
+        "median": float(np.exp(-median)),
+        "high": float(np.exp(-least)),
+        "mean": float(np.exp(-losses).mean()),
+        "failure_probability_at_low": float(-np.expm1(-most)),
+        "failure_probability_at_high": float(-np.expm1(-least)),
+    }
+    target = next((each for each in problem.constraints if each.key == f"min_{problem.chance}"), None)
+    if target is not None:
+        found["meets_target"] = float((losses <= target.allowed).mean())
+    return found
+
+
+def _robustness(
+    problem: ReliabilityProblem, x: Floats, rates: UncertainRates[Any], factors: Floats, stopwatch: Stopwatch
+) -> dict[str, Any]:
+    """Solve again under each draw. The excess is the share by which the design is then worse than the best."""
+    design, measure = problem.design(x), problem.measure
+    excesses, stays_best, solves, proven = [], 0, 0, 0
+    for own in factors:
+        if stopwatch.expired:
+            break
+        drawn = rates.scaled(problem, own)
+        best, chosen = solve(drawn, stopwatch.limit / _FEWEST_SOLVES), drawn.assess(design)
+        solves += 1
+        proven += best.status in ("optimal", "infeasible")
+        misses_a_limit = any(use > each.allowed for use, each in zip(chosen.use, drawn.constraints, strict=True))
+        if misses_a_limit:
+            continue
+        excess = float(measure.gap(chosen.value, min(best.value, chosen.value)))
+        if excess <= _EQUALLY_GOOD:
+            stays_best += 1
+        else:
+            excesses.append(excess)
+    if not solves:
+        return {"solves": 0}
+    return {
+        "solves": solves,
+        "proven_solves": proven,
+        "stays_best": stays_best / solves,
+        "mean_excess": float(np.mean(excesses)) if excesses else 0.0,
+        "largest_excess": max(excesses, default=0.0),
+    }

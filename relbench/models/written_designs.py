@@ -1,0 +1,115 @@
+"""A design that the user gives: a solution.json, a bill of materials, or the design itself as a problem writes it."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from relbench.errors import InputError, shorten
+from relbench.files.documents import read_document
+from relbench.files.tables import Table, column_key, read_table, table_from_frame
+from relbench.problems.parts import with_every_column
+
+_DOCUMENT_SUFFIXES = (".json", ".yaml", ".yml")
+_SHORTHAND_START = re.compile(r"\s*[A-Z]\d*:(\d+x|\s|$)")
+_NAMES_OF_A_COUNT = ("units", "quantity", "qty", "count", "installed")
+
+
+@dataclass(frozen=True)
+class Bill:
+    """Its rows are keyed by `column_key`."""
+
+    rows: list[dict[str, Any]]
+    places: list[str]
+
+    def cell(self, index: int, column: str) -> Any:
+        if column_key(column) not in self.rows[index]:
+            raise InputError(f"{self.places[index]}: a bill of materials needs a value in the column '{column}'.")
+        return self.rows[index][column_key(column)]
+
+    def choice(self, index: int, column: str, values: Sequence[Any]) -> Any:
+        """The one of `values` that a cell spells. Where there is only one, the cell may be blank."""
+        if len(values) == 1 and column_key(column) not in self.rows[index]:
+            return values[0]
+        cell = self.cell(index, column)
+        return next((value for value in values if cell == value or str(cell).casefold() == str(value).casefold()), cell)
+
+    def units(self, index: int) -> int:
+        """A blank cell of the column is 0."""
+        column = next((name for name in _NAMES_OF_A_COUNT if any(name in row for row in self.rows)), None)
+        count = self.cell(index, "units") if column is None else self.rows[index].get(column, 0)
+        if not isinstance(count, int) or count < 0:
+            raise InputError(f"{self.places[index]}: expected a whole number of units, not {shorten(count)}.")
+        return count
+
+    def rows_of(self, subsystems: list[str]) -> list[list[int]]:
+        """The rows of each subsystem, which must have some."""
+        found: dict[str, list[int]] = {name: [] for name in subsystems}
+        for index, row in enumerate(self.rows):
+            if row.get("subsystem") not in found:
+                raise InputError(f"{self.places[index]}: the problem has no subsystem {shorten(row.get('subsystem'))}.")
+            found[row["subsystem"]].append(index)
+        missing = next((name for name, rows in found.items() if not rows), None)
+        if missing is not None:
+            raise InputError(f"design: the bill of materials has no row for subsystem '{missing}'.")
+        return list(found.values())
+
+    def only_rows(self, subsystems: list[str]) -> list[int]:
+        """The one row of each subsystem."""
+        found = self.rows_of(subsystems)
+        repeated = next((rows[1] for rows in found if len(rows) > 1), None)
+        if repeated is not None:
+            raise InputError(f"{self.places[repeated]}: this model takes one row for each subsystem.")
+        return [rows[0] for rows in found]
+
+    def by_component(self) -> list[dict[str, Any]]:
+        """The design of a model that counts the units of each component."""
+        entries: dict[str, dict[str, Any]] = {}
+        for index, row in enumerate(self.rows):
+            name = self.cell(index, "subsystem")
+            entry = entries.setdefault(name, {"subsystem": name, "units": {}})
+            component = row.get("component", "1")
+            entry["units"][component] = entry["units"].get(component, 0) + self.units(index)
+            for key in ("strategy", "active", "rate_reduction"):
+                stated = row.get(column_key(key))
+                stated = stated.casefold().removesuffix(" standby") if isinstance(stated, str) else stated
+                is_shared = key != "active" or entry.get("strategy") == "mixed"
+                if stated is not None and entry.setdefault(key, stated) != stated and is_shared:
+                    raise InputError(f"{self.places[index]}: subsystem '{name}' has another {key} in an earlier row.")
+        return list(entries.values())
+
+
+def read_design(design: Any) -> Any:
+    """A `Bill`, or else the design as a problem writes it."""
+    if hasattr(design, "columns"):
+        return _bill(table_from_frame(design))
+    if isinstance(design, dict) and "design" in design:
+        return _design_in(design, "design")
+    if not _names_a_file(design):
+        return design
+    path = Path(design)
+    if path.is_dir():
+        path = path / "solution.json"
+    if path.suffix.lower() in _DOCUMENT_SUFFIXES:
+        return _design_in(read_document(path), str(path))
+    return _bill(read_table(path, "subsystem"))
+
+
+def _names_a_file(design: Any) -> bool:
+    """Other text is a shorthand such as `A:2x1 C:3x2`, which a Windows path such as `C:\\x.csv` only resembles."""
+    if not isinstance(design, str):
+        return isinstance(design, os.PathLike)
+    return not _SHORTHAND_START.match(design)
+
+
+def _design_in(document: dict[str, Any], where: str) -> Any:
+    if document.get("design") is None:
+        raise InputError(f"{where}: it holds no design. Give the solution.json of a solve that found one.")
+    return document["design"]
+
+
+def _bill(table: Table) -> Bill:
+    parts = with_every_column(table)
+    return Bill([{column_key(name): cell for name, cell in row.items()} for row in parts.rows], parts.places)
