@@ -1,4 +1,4 @@
-"""Against tests/data/reference.csv: values from an independent implementation."""
+"""Against tests/data/reference.csv and new_reference.csv: values from an independent implementation."""
 
 import pytest
 
@@ -6,6 +6,9 @@ import relbench
 from tests.support import DATA, read_rows, row_problem
 
 ROWS = read_rows(DATA / "reference.csv")
+NEW_ROWS = [
+    row for row in read_rows(DATA / "new_reference.csv") if not row["problem"].startswith(("prasad", "levitin"))
+]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[f"{row['problem']} {row['overrides']}" for row in ROWS])
@@ -20,6 +23,14 @@ def test_reference_value_is_met(row):
     assessed = problem.assess(answer.design)
     assert not assessed.faults
     assert problem.measure.objective(assessed.value) == pytest.approx(answer.objective, rel=1e-12)
+
+
+@pytest.mark.parametrize("row", NEW_ROWS, ids=[f"{row['problem']} {row['overrides']}" for row in NEW_ROWS])
+def test_standby_common_cause_and_repair_are_met_and_proven(row):
+    problem, expected = row_problem(row), float(row["objective"])
+    answer = relbench.solve(problem)
+    assert (answer.status, answer.objective) == ("optimal", pytest.approx(expected, rel=1e-9))
+    assert relbench.evaluate(problem, answer).objective == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_papers_multiplier_is_the_worth_of_one_more_unit_of_budget():
