@@ -5,15 +5,13 @@ from collections.abc import Callable
 from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import SEARCH_LEVELS, search
 from relbench.exact.limits import generous_limits
-from relbench.exact.networks.cuts import cut_bound
+from relbench.exact.networks.network import Design
 from relbench.exact.networks.solve import cheapest, most_reliable
 from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
 
-_SHARE_FOR_BRANCHING = 0.85
-"""The rest of the time is for the bound from cuts, should branch and bound not finish."""
-_SHARE_FOR_SEARCH = 0.5
+_SHARE_FOR_SEARCH = 0.25
 _EVALUATIONS_FOR_A_PAIR, _MOST_NODE_VISITS, _VISITS_FOR_A_MOVE = 4000, 2e9, 20
 _LARGE_NETWORK = 10
 
@@ -23,7 +21,7 @@ def best_pick(
     options: Options,
     stopwatch: Stopwatch,
     tolerance: float,
-    known_loss: Callable[[], float] | None = None,
+    known: Callable[[], Design | None] | None = None,
 ) -> Pick:
     """The best choice from `options`, which may be a relaxation of the problem's own."""
     limits, objective = generous_limits(problem), problem.objective_column
@@ -32,7 +30,7 @@ def best_pick(
         return solve_series(options.owner, values, options.table, limits, stopwatch, tolerance)
     loss_limit, resource_limits = limits[LOSS], limits[1:]
     if objective == LOSS:
-        return most_reliable(problem.diagram, options, resource_limits, stopwatch, tolerance, known_loss)
+        return most_reliable(problem.diagram, options, resource_limits, stopwatch, tolerance, known)
     resource = objective - 1
     return cheapest(problem.diagram, options, loss_limit, resource_limits, resource, stopwatch, tolerance)
 
@@ -56,8 +54,12 @@ def solve_table(
         searched = searched or search(problem, stopwatch.part(_SHARE_FOR_SEARCH), min(wanted, affordable), levels)
         return searched
 
+    def known_design() -> Design | None:
+        found = search_once()
+        return None if found.x is None else Design(options.nearest(problem.split(found.x)), found.value)
+
     if problem.objective_column == LOSS:
-        pick = best_pick(problem, options, stopwatch.part(_SHARE_FOR_BRANCHING), tolerance, lambda: search_once().value)
+        pick = best_pick(problem, options, stopwatch, tolerance, known_design)
     else:
         if len(problem.subsystems) > _LARGE_NETWORK:
             search_once()  # Bisection may use all the time without finding a design.
@@ -65,8 +67,6 @@ def solve_table(
     solution = _as_solution(problem, options, pick)
     if searched is not None:  # The pick's bound may rest on this design's value.
         solution = solution.or_better(searched)
-    if problem.objective_column == LOSS and not solution.closed_within(tolerance) and not stopwatch.expired:
-        solution = solution.bounded_by(cut_bound(problem.diagram, options, generous_limits(problem)[1:], stopwatch))
     return solution
 
 

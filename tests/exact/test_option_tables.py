@@ -7,7 +7,6 @@ from scipy.optimize import LinearConstraint, milp
 import relbench
 from relbench import load_problem
 from relbench.compiled import Stopwatch
-from relbench.exact.networks.cuts import cut_bound
 from relbench.exact.series import solve as series
 from relbench.models.redundancy import mixtures
 from tests import oracle
@@ -157,17 +156,6 @@ def test_counts_without_any_limit_are_found_for_the_cheapest_design():
     answer = relbench.solve({"parts": parts}, minimize="cost", min_reliability=0.999)
     cheapest = min(2 * a + b for a in range(1, 20) for b in range(1, 20) if (1 - 0.1**a) * (1 - 0.2**b) >= 0.999)
     assert (answer.status, answer.objective) == ("optimal", cheapest)
-
-
-@settings(max_examples=60)
-@given(SEEDS)
-def test_the_bound_from_disjoint_cuts_is_never_on_the_wrong_side(seed):
-    spec = oracle.random_redundancy(seed, network=True)
-    problem, (reliability, *use) = load_problem(spec), oracle.every_design(spec)
-    if (fits := oracle.within_limits(spec, *use)).any():
-        with Stopwatch() as stopwatch:
-            bound = cut_bound(problem.diagram, problem.options(), problem.column_limits()[1:], stopwatch)
-        assert np.exp(-bound) >= reliability[fits].max() - 1e-12
 
 
 def test_a_mixture_may_hold_more_units_than_any_one_component_could():

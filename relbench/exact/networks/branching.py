@@ -23,7 +23,7 @@ ANY_DESIGN = 1.5
 """The best risk before there is a design. Every design passes it, so no tolerance applies to it."""
 NOT_STARTED, EXHAUSTED = -1, -2
 """What stands for the current level before the search and after it."""
-_WORK_IN_A_SLICE = 3_000_000
+_WORK_IN_A_SLICE = 500_000
 _CELL_ROUNDING = 1e-6
 
 

@@ -1,24 +1,32 @@
-"""From a reduced network to the arrays that `branching` searches: one level for each module, and the bound's tables."""
+"""The search of `branching` on a network: its arrays, the tables of its bound, and its state between slices."""
 
 import enum
 import math
 
 import numpy as np
 
-from relbench.arrays import Floats, Ints
+from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
-from relbench.exact.networks.branching import Stack, Tree, tabulate_least_risk
-from relbench.exact.networks.reduction import Module
+from relbench.exact.networks.branching import (
+    ANY_DESIGN,
+    EXHAUSTED,
+    NOT_STARTED,
+    Stack,
+    Tree,
+    branch,
+    open_bound,
+    tabulate_least_risk,
+)
+from relbench.exact.networks.network import Design, Network
+from relbench.exact.solution import CLOSED
 from relbench.reliability.blocks import CERTAIN_FAILURE
-from relbench.reliability.diagram import FAILED, WORKING
 from relbench.reliability.pareto import non_dominated
-from relbench.reliability.structure import FIRST_INNER_NODE, Structure
 
 _MOST_TABLE_ENTRIES = 12_000_000
 _FEWEST_CELLS, _USUAL_CELLS, _CELLS_FOR_A_LEVEL = 16, 512, 16
 _SHARE_FOR_TABLES = 0.5
-_AMPLE = 1.001
-"""Room beyond what all modules together could use is of no use, and would waste budget cells."""
+_TIE = CLOSED / 10
+"""Designs this close to the incumbent are not looked for, or symmetric networks would list all their ties."""
 _ROUNDED_DOWN = 1 - 1e-12
 
 
@@ -31,6 +39,11 @@ class Risk(enum.Enum):
     UNRELIABILITY = (1.0, 0.0)
     MINUS_RELIABILITY = (0.0, -1.0)
 
+    @classmethod
+    def near(cls, loss: float) -> "Risk":
+        """The one that has most digits at this loss."""
+        return cls.UNRELIABILITY if loss < math.log(2) else cls.MINUS_RELIABILITY
+
     def from_loss(self, loss: float) -> float:
         return -math.expm1(-loss) if self is Risk.UNRELIABILITY else -math.exp(-loss)
 
@@ -41,18 +54,39 @@ class Risk(enum.Enum):
         return -math.log1p(-risk) if self is Risk.UNRELIABILITY else -math.log(-risk)
 
 
-def build_tree(
-    structure: Structure, levels: dict[int, Module], room: Floats, risk: Risk, stopwatch: Stopwatch
-) -> tuple[Tree, Stack]:
-    """`levels` has the modules in the diagram's order, root first. Short of time, fewer weightings are tabulated."""
-    first_node, low, high = _levelled_nodes(structure, list(levels))
-    table = np.concatenate([module.table for module in levels.values()])
-    start = np.cumsum([0, *(len(module.table) for module in levels.values())])
-    losses, use = table[:, 0], np.ascontiguousarray(table[:, 1:])
-    room = np.minimum(room, _AMPLE * np.maximum.reduceat(use, start[:-1]).sum(axis=0))
+class TreeSearch:
+    """Depth-first branch and bound, a slice of work at a time. No design that it has not returned is below `bound`."""
 
-    weightings, nodes = _weightings(len(room)), first_node[-1]
-    most_cells = max(_USUAL_CELLS, _CELLS_FOR_A_LEVEL * len(levels))
+    def __init__(self, network: Network, risk: Risk, stopwatch: Stopwatch, prices: Floats | None = None) -> None:
+        """`prices`, for a unit of each resource, add a weighting to the usual ones."""
+        self.bound = 0.0
+        self._network, self._risk, self._level = network, risk, NOT_STARTED
+        self._tree, self._stack = _build_tree(network, risk, _weightings(network.room, prices), stopwatch)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._level == EXHAUSTED
+
+    def advance(self, best_loss: float, tolerance: float, stop_at_first: bool = False) -> Design | None:
+        """Look for designs that beat `best_loss` by more than a relative `tolerance`, and return the best found."""
+        known = ANY_DESIGN if best_loss == np.inf else self._risk.from_loss(best_loss)
+        margin = tolerance if stop_at_first else max(tolerance, _TIE)
+        self._level, best = branch(self._tree, self._stack, self._level, known, margin, stop_at_first)
+        if self.exhausted and best == ANY_DESIGN:
+            self.bound = np.inf
+        else:
+            self.bound = self._risk.to_loss(min(best - tolerance * abs(best), open_bound(self._stack, self._level)))
+        if best < known:
+            return Design(self._network.choice(self._stack.incumbent), self._risk.to_loss(best))
+        return None
+
+
+def _build_tree(network: Network, risk: Risk, weightings: Floats, stopwatch: Stopwatch) -> tuple[Tree, Stack]:
+    """Short of time, fewer weightings are tabulated."""
+    first_node, low, high = network.nodes
+    start, losses, use, room = network.start, network.losses, network.use, network.room
+    levels, nodes = network.levels, first_node[-1]
+    most_cells = max(_USUAL_CELLS, _CELLS_FOR_A_LEVEL * levels)
     cells = int(np.clip(_MOST_TABLE_ENTRIES / (len(weightings) * nodes), _FEWEST_CELLS, most_cells))
     weights = weightings * cells / np.where(room > 1e-290, room, 1.0)
     least_risk = np.zeros((len(weightings), cells + 1, nodes))
@@ -64,7 +98,7 @@ def build_tree(
             tree = tree._replace(weights=weights[:weighting])
             break
         needed = np.floor(use @ weight * _ROUNDED_DOWN)
-        for level in reversed(range(len(levels))):
+        for level in reversed(range(levels)):
             own = np.arange(start[level], start[level + 1])
             useful = own[non_dominated(np.column_stack([losses[own], needed[own]]))]
             tabulate_least_risk(tree, weighting, level, useful, needed[useful].astype(np.int64))
@@ -72,40 +106,23 @@ def build_tree(
     stack = Stack(
         children=np.zeros(len(losses), np.int64),
         bounds=np.zeros(len(losses)),
-        position=np.zeros(len(levels), np.int64),
-        end=np.zeros(len(levels), np.int64),
+        position=np.zeros(levels, np.int64),
+        end=np.zeros(levels, np.int64),
         probability=np.ones(nodes),
-        room=np.tile(room, (len(levels), 1)),
-        incumbent=np.zeros(len(levels), np.int64),
+        room=np.tile(room, (levels, 1)),
+        incumbent=np.zeros(levels, np.int64),
     )
     return tree, stack
 
 
-def _levelled_nodes(structure: Structure, order: list[int]) -> tuple[Ints, Ints, Ints]:
-    """Copy each node onto every level that a branch carries it through, so that children are one level down.
-
-    Returns the first node of each level, and each node's low and high child.
-    """
-    root = FIRST_INNER_NODE + len(structure.subsystem) - 1
-    level_nodes = [root]
-    first_node, low, high = [0], [], []
-    for subsystem in order:
-        first_below = first_node[-1] + len(level_nodes)
-        first_node.append(first_below)
-        place_below = {FAILED: 0, WORKING: 1} if subsystem == order[-1] else {}
-        for node in level_nodes:
-            row = node - FIRST_INNER_NODE
-            if row >= 0 and structure.subsystem[row] == subsystem:
-                if_failed, if_working = int(structure.low[row]), int(structure.high[row])
-            else:
-                if_failed = if_working = node
-            low.append(first_below + place_below.setdefault(if_failed, len(place_below)))
-            high.append(first_below + place_below.setdefault(if_working, len(place_below)))
-        level_nodes = list(place_below)
-    return np.array([*first_node, first_node[-1] + len(level_nodes)]), np.array(low), np.array(high)
+def _weightings(room: Floats, prices: Floats | None) -> Floats:
+    usual = _usual_weightings(len(room))
+    if prices is None or len(room) == 1 or not prices @ room > 0:
+        return usual
+    return np.vstack([prices * room / (prices @ room), usual])
 
 
-def _weightings(resources: int) -> Floats:
+def _usual_weightings(resources: int) -> Floats:
     """The even mix first, since it prunes most; then each resource alone and, for two or three, leaning mixes."""
     even, alone = np.full((1, resources), 1 / resources), np.eye(resources)
     if resources == 1:

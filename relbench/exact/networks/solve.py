@@ -7,30 +7,35 @@ take three steps, none of which can lose the best design:
 2. Subsystems in series or in parallel are merged into modules, without their dominated pairs of options (`reduction`).
 3. Branch and bound goes through the choices for the modules that are left (`search_tree`, `branching`).
 
-If the search is exhausted, its incumbent is proven. If time runs out first, the least bound still open holds.
+That settles small networks in milliseconds. If it does not, a second search with a stronger and dearer bound takes
+turns with it (`branch_and_cut`), and they share their designs. If either is exhausted, the best design is proven. If
+time runs out first, the better of their bounds holds.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relbench.arrays import Floats, Ints
+from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
-from relbench.exact.networks.branching import ANY_DESIGN, EXHAUSTED, NOT_STARTED, Stack, Tree, branch, open_bound
-from relbench.exact.networks.reduction import Module, reduce_network
-from relbench.exact.networks.search_tree import Risk, build_tree
-from relbench.exact.series.solve import NOTHING_FITS, affordable
+from relbench.exact.networks.network import Design, Network
+from relbench.exact.networks.search_tree import Risk, TreeSearch
+from relbench.exact.series.solve import NOTHING_FITS
 from relbench.exact.solution import CLOSED, Pick
 from relbench.problems.systems import Options
 from relbench.reliability.blocks import CERTAIN_FAILURE
 from relbench.reliability.diagram import Diagram
 
+if TYPE_CHECKING:
+    from relbench.exact.networks.branch_and_cut import BranchAndCut
+
 METHOD = "branch and bound"
-_SLICES_BEFORE_A_SEARCH = 5
-_TIE = CLOSED / 10
-"""Designs this close to the incumbent are not looked for, or symmetric networks would list all their ties."""
+_SLICES_ALONE = 16
+_TREE_SHARE_IF_AHEAD, _TREE_SHARE_IF_BEHIND = 0.5, 0.05
+"""Of the time, by whether the first search has the better bound."""
 _LARGEST_RESOLVED_LOSS = 3.0
 """Above this loss, `1 - R` has too few digits for a proof."""
 _WIDE_RANGE = 4.0
@@ -42,18 +47,20 @@ def most_reliable(
     limits: Floats,
     stopwatch: Stopwatch,
     tolerance: float = 0.0,
-    known_loss: Callable[[], float] | None = None,
+    known: Callable[[], Design | None] | None = None,
 ) -> Pick:
-    """If the proof is slow to come, `known_loss` is asked for the loss of some feasible design to prune with.
+    """If the proof is slow to come, `known` is asked for some feasible design to prune with.
 
-    The pick then has no choice unless it betters that design, which the caller must put back (`tables.solve_table`).
+    That design need not be made of `options`: its choice only says where to look for better ones. The pick has no
+    choice unless it betters the design, which the caller must put back (`tables.solve_table`).
     """
-    network = _Network.within(diagram, options, limits, stopwatch)
+    network = Network.within(diagram, options, limits)
     if network is None:
         return NOTHING_FITS
-    pick = network.most_reliable(Risk.UNRELIABILITY, stopwatch, tolerance, known_loss)
+    searches = _Searches(diagram, network, stopwatch)
+    pick = searches.most_reliable(Risk.UNRELIABILITY, tolerance, known)
     if _LARGEST_RESOLVED_LOSS < pick.bound < np.inf:
-        return network.most_reliable(Risk.MINUS_RELIABILITY, stopwatch, tolerance, known_loss)
+        return searches.most_reliable(Risk.MINUS_RELIABILITY, tolerance, known)
     return pick
 
 
@@ -77,10 +84,12 @@ def cheapest(
     holds_all_better = True
     """Whether the budget allows every design that beats the incumbent. The first is the limit itself."""
     while True:
-        network = _Network.within(diagram, options, budget, stopwatch)
-        choice, settled = (None, True) if network is None else network.reaching(loss_limit, stopwatch)
-        if choice is not None:
-            best = replace(best, choice=choice, value=float(use[choice].sum()))
+        network = Network.within(diagram, options, budget)
+        found, settled = (
+            (None, True) if network is None else _Searches(diagram, network, stopwatch).reaching(loss_limit)
+        )
+        if found is not None:
+            best = replace(best, choice=found.choice, value=float(use[found.choice].sum()))
         elif settled:
             best = replace(best, bound=best.value if holds_all_better else float(budget[resource]))
         if best.choice is None or best.closed_within(tolerance) or stopwatch.expired:
@@ -94,66 +103,68 @@ def cheapest(
             budget[resource], holds_all_better = best.value * (1 - CLOSED / 2), True
 
 
-class _Network:
-    """A network and its limits, after the first two steps."""
+class _Searches:
+    """The two searches of one network, and whose turn it is."""
 
-    def __init__(self, diagram: Diagram, modules: dict[int, Module], room: Floats, stopwatch: Stopwatch) -> None:
-        self._subsystems, self._room = len(modules), room
-        self._structure, modules = reduce_network(diagram, modules, room, stopwatch)
-        root_first = dict.fromkeys(self._structure.subsystem[::-1].tolist())
-        irrelevant = [name for name in modules if name not in root_first]
-        self._levels = {name: modules[name] for name in (*root_first, *irrelevant)}
+    def __init__(self, diagram: Diagram, network: Network, stopwatch: Stopwatch) -> None:
+        self._network, self._reduced = network, network.reduced(diagram, stopwatch)
+        self._stopwatch = stopwatch
 
-    @classmethod
-    def within(cls, diagram: Diagram, options: Options, limits: Floats, stopwatch: Stopwatch) -> "_Network | None":
-        """None if some subsystem has no option that fits."""
-        narrowed = affordable(options.owner, options.table[:, 1:], limits)
-        if narrowed is None:
-            return None
-        kept, extra_use, room = narrowed
-        most_reliable_first = np.lexsort((options.table[kept, 0], options.owner[kept]))
-        kept, extra_use = kept[most_reliable_first], extra_use[most_reliable_first]
-        table = np.column_stack([options.table[kept, 0], extra_use])
-        groups = np.split(np.arange(len(kept)), options[kept].start[1:-1])
-        modules = {name: Module([name], kept[rows, None], table[rows]) for name, rows in enumerate(groups)}
-        return cls(diagram, modules, room, stopwatch)
-
-    def most_reliable(
-        self, risk: Risk, stopwatch: Stopwatch, tolerance: float, known_loss: Callable[[], float] | None
-    ) -> Pick:
-        tree, stack = build_tree(self._structure, self._levels, self._room, risk, stopwatch)
-        pick = Pick(None, np.inf, 0.0, METHOD)
-        level, best, slices = NOT_STARTED, ANY_DESIGN, 0
+    def most_reliable(self, risk: Risk, tolerance: float, known: Callable[[], Design | None] | None) -> Pick:
+        self._start(risk)
+        pick, best_loss = Pick(None, np.inf, 0.0, METHOD), np.inf
         while True:
-            level, lowered = branch(tree, stack, level, best, max(tolerance, _TIE), stop_at_first=False)
-            if lowered < best:
-                best = lowered
-                pick = replace(pick, choice=self._choice(tree, stack), value=risk.to_loss(best))
-            if level == EXHAUSTED and best == ANY_DESIGN:
-                return replace(pick, bound=np.inf)
-            bound = risk.to_loss(min(best - tolerance * abs(best), open_bound(stack, level)))
-            unresolved = risk is Risk.UNRELIABILITY and bound > _LARGEST_RESOLVED_LOSS
-            if level == EXHAUSTED or unresolved or stopwatch.expired:
-                return replace(pick, bound=bound)
-            slices += 1
-            if slices == _SLICES_BEFORE_A_SEARCH and known_loss is not None and known_loss() < np.inf:
-                best = min(best, risk.from_loss(known_loss()))
+            if self._slices == _SLICES_ALONE and self._second is None:
+                design = None if known is None else known()
+                self._start_second(design)
+                best_loss = best_loss if design is None else min(best_loss, design.loss)
+            found = self._take_turn(best_loss, tolerance, stop_at_first=False)
+            if found is not None:
+                pick, best_loss = replace(pick, choice=found.choice, value=found.loss), found.loss
+            unresolved = risk is Risk.UNRELIABILITY and self._bound > _LARGEST_RESOLVED_LOSS
+            if self._is_settled(best_loss * (1 - tolerance)) or unresolved or self._stopwatch.expired:
+                return replace(pick, bound=min(self._bound, best_loss))
 
-    def reaching(self, loss: float, stopwatch: Stopwatch) -> tuple[Ints | None, bool]:
-        """Some choice with at most this loss, and whether the question was settled in time."""
-        risk = Risk.UNRELIABILITY if loss < math.log(2) else Risk.MINUS_RELIABILITY
-        tree, stack = build_tree(self._structure, self._levels, self._room, risk, stopwatch)
-        level, target = NOT_STARTED, risk.from_loss(loss) if loss < CERTAIN_FAILURE else ANY_DESIGN
+    def reaching(self, loss: float) -> tuple[Design | None, bool]:
+        """Some design with less than this loss, and whether the question was settled in time."""
+        self._start(Risk.near(loss))
+        target = loss if loss < CERTAIN_FAILURE else np.inf
         while True:
-            level, lowered = branch(tree, stack, level, target, tolerance=0.0, stop_at_first=True)
-            if lowered < target:
-                return self._choice(tree, stack), True
-            if level == EXHAUSTED or stopwatch.expired:
-                return None, level == EXHAUSTED
+            if self._slices == _SLICES_ALONE and self._second is None:
+                self._start_second(None)
+            found = self._take_turn(target, tolerance=0.0, stop_at_first=True)
+            settled = found is not None or self._is_settled(target)
+            if settled or self._stopwatch.expired:
+                return found, settled
 
-    def _choice(self, tree: Tree, stack: Stack) -> Ints:
-        """The incumbent, as an option for each subsystem."""
-        choice = np.empty(self._subsystems, dtype=np.int64)
-        for module, row in zip(self._levels.values(), stack.incumbent - tree.start[:-1], strict=True):
-            choice[module.members] = module.choices[row]
-        return choice
+    def _start(self, risk: Risk) -> None:
+        self._tree = TreeSearch(self._reduced, risk, self._stopwatch)
+        self._second: BranchAndCut | None = None
+        self._slices, self._tree_seconds, self._all_seconds = 0, 0.0, 0.0
+
+    def _start_second(self, design: Design | None) -> None:
+        from relbench.exact.networks.branch_and_cut import BranchAndCut  # Most problems never need its kernels.
+
+        self._second = BranchAndCut(self._network, self._stopwatch, design)
+
+    def _take_turn(self, best_loss: float, tolerance: float, stop_at_first: bool) -> Design | None:
+        second, before = self._second, self._stopwatch.seconds
+        if second is not None and not second.exhausted and self._tree_has_had_its_share(second):
+            found = second.advance(best_loss, tolerance)
+        else:
+            found = self._tree.advance(best_loss, tolerance, stop_at_first)
+            self._slices += 1
+            self._tree_seconds += self._stopwatch.seconds - before
+        self._all_seconds += self._stopwatch.seconds - before
+        return found
+
+    def _tree_has_had_its_share(self, second: "BranchAndCut") -> bool:
+        share = _TREE_SHARE_IF_AHEAD if self._tree.bound >= second.bound else _TREE_SHARE_IF_BEHIND
+        return self._tree_seconds >= share * self._all_seconds
+
+    @property
+    def _bound(self) -> float:
+        return self._tree.bound if self._second is None else max(self._tree.bound, self._second.bound)
+
+    def _is_settled(self, target: float) -> bool:
+        return self._tree.exhausted or (self._second is not None and self._second.bound >= target)

@@ -1,0 +1,242 @@
+"""Best-first branch and bound on the `relaxation`. A branch splits a level's options into stronger and weaker."""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from relbench.arrays import Floats, Ints
+from relbench.compiled import Stopwatch
+from relbench.exact.networks.neighbourhood import search_near
+from relbench.exact.networks.network import Design, Network
+from relbench.exact.networks.programme import Basis
+from relbench.exact.networks.relaxation import Branch, Relaxation, complementary
+from relbench.reliability.blocks import CERTAIN_FAILURE
+
+_SMALLEST_LOSS, _LARGEST_LOSS = 1e-250, 700.0
+"""Beyond these, losses are clipped or underflow, and this search says nothing."""
+_MOST_ROOT_PASSES = 30
+_MOST_BYTES = 100e6
+"""For the bases of open branches. Those without one start from the root's."""
+_TOWARDS_THE_MEAN = 0.35
+"""Where a level is split, between the weakest option that has a share and the mean strength."""
+_LEAST_SPREAD = 1e-6
+_SHARE_FOR_DIVES, _SHARE_FOR_NEIGHBOURHOODS = 0.15, 0.15
+_PROMISING = 1.05
+
+
+class _Split(NamedTuple):
+    level: int
+    first_weaker: int
+    """The first option of the weaker side."""
+    spread: float
+    """How far the level's shares are from one strength."""
+
+
+class _Centre(NamedTuple):
+    """A place to look for designs: the system's loss there, each level's, and the prices of the resources."""
+
+    loss: float
+    level_losses: Floats
+    prices: Floats
+
+
+class BranchAndCut:
+    """No design that it has not returned is below `bound`."""
+
+    def __init__(self, network: Network, stopwatch: Stopwatch, known: Design | None = None) -> None:
+        """The search for designs starts near the `known` one."""
+        self.bound, self.exhausted = 0.0, False
+        self._network, self._stopwatch = network, stopwatch
+        self._relaxation = Relaxation(network, stopwatch)
+        self._root: Basis | None = None
+        self._open: list[tuple[float, int, Branch]] = []
+        self._diving: Branch | None = None
+        self._serial, self._bytes = itertools.count(), 0
+        self._gains = _Gains(network.levels)
+        self._best_loss, self._tolerance = np.inf, 0.0
+        self._found: Design | None = None
+        self._unpolished, self._prices = known, np.zeros(len(network.room))
+        self._centre: _Centre | None = None
+        self._seconds = {"bound": 0.0, "dive": 0.0, "neighbourhood": 0.0}
+
+    def advance(self, best_loss: float, tolerance: float) -> Design | None:
+        """Take one step, and return any design that it found below `best_loss`."""
+        self._best_loss, self._tolerance, self._found = best_loss, tolerance, None
+        if self._target >= _SMALLEST_LOSS:
+            self._step()
+        waiting = [branch.bound for *_, branch in self._open[:1]]
+        if self._diving is not None:
+            waiting.append(self._diving.bound)
+        if self._target < _SMALLEST_LOSS:
+            self.bound, self.exhausted = 0.0, True
+        elif min(waiting, default=np.inf) >= self._cutoff:
+            self.bound, self.exhausted = self._target, True
+        else:
+            least = math.exp(min(waiting))
+            self.bound = least if least >= _SMALLEST_LOSS else 0.0
+        return self._found
+
+    @property
+    def _target(self) -> float:
+        return min(self._best_loss * (1 - self._tolerance), _LARGEST_LOSS)
+
+    @property
+    def _cutoff(self) -> float:
+        return math.log(max(self._target, _SMALLEST_LOSS))
+
+    def _step(self) -> None:
+        before, spent = self._stopwatch.seconds, sum(self._seconds.values())
+        may_look_near = self._seconds["neighbourhood"] <= _SHARE_FOR_NEIGHBOURHOODS * spent
+        if self._root is None:
+            work = "bound"
+            self._bound_the_root()
+        elif self._unpolished is not None or (self._centre is not None and may_look_near and self._diving is None):
+            work = "neighbourhood"
+            self._look_near()
+        elif self._diving is not None or self._seconds["dive"] < _SHARE_FOR_DIVES * spent:
+            work = "dive"
+            self._dive()
+        else:
+            work = "bound"
+            for child in self._children(self._take()):
+                self._keep(child)
+        self._seconds[work] += self._stopwatch.seconds - before
+
+    def _bound_the_root(self) -> None:
+        self._root = self._relaxation.first_basis()
+        options = self._root.options
+        for passes in itertools.count(1):
+            root = self._relaxation.bound(options, self._root, self._cutoff)
+            if root is None:
+                return
+            self._root, options = root.basis or self._root, root.options
+            if root.converged or passes == _MOST_ROOT_PASSES or self._stopwatch.expired:
+                self._prices = root.prices
+                self._keep(root)
+                return
+
+    def _dive(self) -> None:
+        """Follow the better child down, since deep branches are close to designs."""
+        children = sorted(self._children(self._diving or self._take()), key=lambda child: child.bound)
+        self._diving = children[0] if children else None
+        for child in children[1:]:
+            self._keep(child)
+
+    def _look_near(self) -> None:
+        network = self._network
+        if self._unpolished is not None:
+            centre, prices = network.losses[network.options(self._unpolished.choice)], self._prices
+            self._unpolished = None
+        elif self._centre is not None:
+            _, centre, prices = self._centre
+            self._centre = None
+        design = search_near(network, self._relaxation, centre, prices, self._best_loss, self._stopwatch)
+        if design is not None:
+            self._accept(design, prices)
+
+    def _accept(self, design: Design, prices: Floats) -> None:
+        self._found = self._unpolished = design
+        self._best_loss, self._prices = design.loss, prices
+
+    def _keep(self, branch: Branch) -> None:
+        heapq.heappush(self._open, (branch.bound, next(self._serial), branch))
+        self._bytes += _bytes_of(branch)
+        if self._bytes > _MOST_BYTES:
+            for *_, needed_last in sorted(self._open, reverse=True):
+                self._bytes -= _bytes_of(needed_last)
+                needed_last.basis = None
+                if self._bytes < _MOST_BYTES / 2:
+                    break
+
+    def _take(self) -> Branch:
+        *_, branch = heapq.heappop(self._open)
+        self._bytes -= _bytes_of(branch)
+        return branch
+
+    def _children(self, branch: Branch) -> list[Branch]:
+        """The two sides of a split, less any that holds no better design."""
+        if branch.bound >= self._cutoff:
+            return []
+        split = self._split(branch)
+        if split is None:
+            self._try(branch.options, branch.prices)
+            return []
+        options, basis = branch.options, branch.basis or self._root
+        assert basis is not None
+        elsewhere = self._network.level_of[options] != split.level
+        children = []
+        for side, is_on_side in enumerate((options < split.first_weaker, options >= split.first_weaker)):
+            cutoff = self._cutoff
+            child = self._relaxation.bound(options[elsewhere | is_on_side], basis, cutoff)
+            self._gains.record(split, side, (cutoff if child is None else child.bound) - branch.bound)
+            if child is not None:
+                child.bound = max(child.bound, branch.bound)
+                self._learn_from(child)
+                children.append(child)
+        return children
+
+    def _split(self, branch: Branch) -> _Split | None:
+        """None if each level has one option left."""
+        network, used = self._network, branch.used
+        levels, strengths = network.level_of[used], self._relaxation.strengths[used]
+        mean = self._mean_strengths(branch)
+        spread = np.bincount(levels, branch.shares * np.abs(strengths - mean[levels]), network.levels)
+        is_mixed = (np.bincount(levels, minlength=network.levels) > 1) & (spread > _LEAST_SPREAD)
+        if is_mixed.any():
+            level = int(np.argmax(np.where(is_mixed, np.sqrt(spread) * self._gains.expected(), -1.0)))
+            strongest, weakest = used[levels == level][[0, -1]]
+            between = self._relaxation.strengths[strongest + 1 : weakest + 1]
+            threshold = between[-1] + _TOWARDS_THE_MEAN * (mean[level] - between[-1])
+            stronger = min(np.count_nonzero(between > threshold), len(between) - 1)
+            return _Split(level, int(strongest + 1 + stronger), float(spread[level]))
+        start = np.searchsorted(branch.options, network.start)
+        level = int(np.diff(start).argmax())
+        own = branch.options[start[level] : start[level + 1]]
+        return _Split(level, int(own[len(own) // 2]), 0.0) if len(own) > 1 else None
+
+    def _mean_strengths(self, branch: Branch) -> Floats:
+        weighted = branch.shares * self._relaxation.strengths[branch.used]
+        return np.bincount(self._network.level_of[branch.used], weighted, self._network.levels).astype(float)
+
+    def _learn_from(self, branch: Branch) -> None:
+        """Its solution may be a design, or a place to look for one."""
+        network = self._network
+        if len(branch.used) == 0:
+            branch.basis = None  # Rounding may have spoilt it.
+            return
+        if np.array_equal(network.level_of[branch.used], np.arange(network.levels)):
+            self._try(branch.used, branch.prices)
+            return
+        level_losses = np.minimum(complementary(self._mean_strengths(branch)), CERTAIN_FAILURE)
+        loss = network.loss(level_losses)
+        if loss < (_PROMISING * self._best_loss if self._centre is None else self._centre.loss):
+            self._centre = _Centre(loss, level_losses, branch.prices)
+
+    def _try(self, options: Ints, prices: Floats) -> None:
+        loss = self._network.loss(self._network.losses[options])
+        if loss < self._best_loss and self._network.fits(options):
+            self._accept(Design(self._network.choice(options), loss), prices)
+
+
+class _Gains:
+    """Pseudo-costs: how much splitting each level has raised the bound of either side, for the spread that it had."""
+
+    def __init__(self, levels: int) -> None:
+        self._totals, self._counts = np.zeros((2, levels)), np.zeros((2, levels))
+
+    def record(self, split: _Split, side: int, gain: float) -> None:
+        if split.spread > 0 and math.isfinite(gain):
+            self._totals[side, split.level] += max(gain, 0.0) / math.sqrt(split.spread)
+            self._counts[side, split.level] += 1
+
+    def expected(self) -> Floats:
+        """The geometric mean of the two sides. Each level starts with one record of the overall mean."""
+        overall = (self._totals.sum() + _LEAST_SPREAD) / (self._counts.sum() + 1)
+        return np.sqrt(((self._totals + overall) / (self._counts + 1)).prod(axis=0))
+
+
+def _bytes_of(branch: Branch) -> int:
+    return 0 if branch.basis is None else branch.basis.nbytes
