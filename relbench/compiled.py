@@ -1,9 +1,10 @@
 """Compilation with numba, cached on disk, and a stopwatch that leaves compilation out.
 
-No other file uses numba's private parts. This one uses three, and does without any that a release has changed:
+No other file uses numba's private parts. This one uses four, and does without any that a release has changed:
 
 - the cache, without which each process compiles for itself;
 - the options of inner kernels, without which they run slower;
+- the code libraries, without which compilation takes longer;
 - the compiler's events, without which compilation counts towards time limits.
 """
 
@@ -11,6 +12,7 @@ import contextlib
 import copy
 import functools
 import hashlib
+import importlib
 import pickle
 import secrets
 import sys
@@ -18,6 +20,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Self, TypeVar, cast
 
 import llvmlite
@@ -34,12 +37,62 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 _NO_CACHE = "kernels are compiled anew in each process"
 _NO_OPTIONS = "kernels run slower"
+_NO_SHORT_CUTS = "compilation takes longer"
 _NO_EVENTS = "compilation counts towards time limits"
+
+_announcers: list[Callable[[], None]] = []
 
 
 @functools.cache
 def _warn_once(consequence: str) -> None:
     warnings.warn(f"relbench does not know numba {numba.__version__} well, so {consequence}.", stacklevel=1)
+
+
+def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options for a kernel that Python calls, and for one that only other kernels do. They spare needless work."""
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+    except ImportError:
+        _warn_once(_NO_SHORT_CUTS)
+        return {}, {}
+
+    class Library(JITCodeLibrary):
+        def _optimize_functions(self, module: Any) -> None:
+            """numba builds an optimiser for each function, even for those that are only declared."""
+            module.data_layout = self._codegen._data_layout
+            defined = [function for function in module.functions if not function.is_declaration]
+            super()._optimize_functions(SimpleNamespace(functions=defined))
+
+    class LinkedLibrary(Library):
+        """Each caller optimises and assembles its own copy of this code, so neither is done here."""
+
+        def _optimize_final_module(self) -> None:
+            pass
+
+        def _finalize_specific(self) -> None:
+            self._finalized = True
+            self._shared_module = self._get_module_for_linking().clone()
+            for function in self.get_defined_functions():
+                function.linkage = "available_externally"
+            super()._finalize_specific()
+
+    def compiling_into(library_class: type) -> type:
+        class QuickCompiler(Compiler):
+            def compile_extra(self, function: Callable[..., Any]) -> Any:
+                self.state.library = library_class(self.state.targetctx.codegen(), function.__qualname__)
+                self.state.library.enable_object_caching()
+                return super().compile_extra(function)
+
+        return QuickCompiler
+
+    needed = ("_get_module_for_linking", "_finalize_specific", "get_defined_functions", "enable_object_caching")
+    if not all(hasattr(JITCodeLibrary, name) for name in needed):
+        _warn_once(_NO_SHORT_CUTS)
+        return {}, {}
+    called_by_python = {"pipeline_class": compiling_into(Library), "no_cfunc_wrapper": True}
+    called_by_kernels = {"pipeline_class": compiling_into(LinkedLibrary), "no_cpython_wrapper": True}
+    return called_by_python, called_by_python | called_by_kernels
 
 
 def _inner_options() -> dict[str, Any]:
@@ -54,12 +107,13 @@ def _inner_options() -> dict[str, Any]:
     return {"error_model": "numpy", **known}
 
 
-INNER_OPTIONS = _inner_options()
+_CALLED_BY_PYTHON, _CALLED_BY_KERNELS = _quick_compilers()
+INNER_OPTIONS = _inner_options() | _CALLED_BY_KERNELS
 
 
 def compiled(function: Function) -> Function:
     """Compile a kernel that Python calls. It may call kernels of its own file or of the shared layers."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy")(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **_CALLED_BY_PYTHON)(function)
     if not numba.config.DISABLE_JIT:
         try:
             _replace(dispatcher, "_cache", _KernelCache(function))
@@ -67,12 +121,30 @@ def compiled(function: Function) -> Function:
             pass  # No folder is writable, or there is no source file: compile in each process.
         except (ImportError, AttributeError, TypeError):
             _warn_once(_NO_CACHE)
+        _route_calls_of_kernels(dispatcher, dispatcher)
     return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
     """Compile a kernel for hot loops. It cannot allocate, which spares it all reference counting."""
-    return cast(Function, numba.njit(**INNER_OPTIONS)(function))
+    dispatcher = numba.njit(**_inner_options(), **_CALLED_BY_PYTHON)(function)
+    if not numba.config.DISABLE_JIT:
+        _route_calls_of_kernels(dispatcher, numba.njit(**INNER_OPTIONS)(function))
+    return cast(Function, dispatcher)
+
+
+def _route_calls_of_kernels(dispatcher: Any, callee: Any) -> None:
+    """Kernels that call `dispatcher` get `callee`, and it is not compiled anew for each constant that they pass."""
+    try:
+        template_of, overload_of = callee.get_call_template, callee.get_overload
+    except AttributeError:
+        _warn_once(_NO_SHORT_CUTS)
+        return
+
+    def template_for_any_value(argument_types: Any, keywords: Any) -> Any:
+        return template_of(tuple(map(numba.types.unliteral, argument_types)), keywords)
+
+    dispatcher.get_call_template, dispatcher.get_overload = template_for_any_value, overload_of
 
 
 def _replace(owner: Any, attribute: str, value: Any) -> None:
@@ -96,9 +168,23 @@ class _KernelCache:
         return getattr(self._cache, name)
 
     def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
+        loaded = None
         with _sparing_the_caller():
-            return self._cache.load_overload(*arguments, **keywords)
-        return None
+            loaded = self._load(*arguments, **keywords)
+        if loaded is None and _announcers:
+            _announcers.pop()()
+        return loaded
+
+    def _load(self, signature: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile. A kernel that hashes no text needs only the runtime."""
+        try:
+            from numba.core.runtime import rtsys
+
+            load, initialize = self._cache._load_overload, rtsys.initialize
+        except (ImportError, AttributeError):
+            return self._cache.load_overload(signature, target_context)
+        initialize(target_context)
+        return load(signature, target_context)
 
     def save_overload(self, *arguments: Any, **keywords: Any) -> None:
         with _sparing_the_caller():
@@ -171,6 +257,27 @@ def _shared_kernels() -> str:
             if b"@inner" in source or b"@implements" in source:
                 digest.update(source)
     return digest.hexdigest()
+
+
+@contextlib.contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Within the block, call `announce` before the first kernel that the cache lacks is compiled."""
+    _announcers[:] = [announce]
+    try:
+        yield
+    finally:
+        _announcers.clear()
+
+
+def import_off_the_clock(name: str) -> Any:
+    """Import a module that is slow to load and not always needed. Stopwatches leave that out, like compilation."""
+    with contextlib.ExitStack() as stack:
+        if name not in sys.modules:
+            with contextlib.suppress(ImportError, AttributeError, TypeError, ValueError):
+                from numba.core import event
+
+                stack.enter_context(event.trigger_event(_COMPILER_EVENT))
+        return importlib.import_module(name)
 
 
 @contextlib.contextmanager

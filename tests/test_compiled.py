@@ -1,5 +1,6 @@
 """The kernel cache is safe to share, and relbench outlives changes to numba's private parts."""
 
+import functools
 import importlib
 import os
 import subprocess
@@ -8,7 +9,7 @@ from types import SimpleNamespace
 
 import numba
 import pytest
-from numba.core import caching, cpu, event
+from numba.core import caching, codegen, cpu, event
 
 from relbench import compiled
 from tests.support import ROOT
@@ -120,6 +121,27 @@ def test_without_numbas_private_options_kernels_still_run(new_kernel, monkeypatc
     assert new_kernel()(3) == 7
 
 
+def test_without_numbas_code_libraries_there_are_no_short_cuts(monkeypatch):
+    compiled._warn_once.cache_clear()
+    monkeypatch.delattr(codegen.CPUCodeLibrary, "_get_module_for_linking")
+    with pytest.warns(UserWarning, match="takes longer"):
+        assert compiled._quick_compilers() == ({}, {})
+
+
+def test_python_can_call_an_inner_kernel_that_another_kernel_has_called(new_kernel):
+    assert new_kernel()(3) == 7
+    assert sys.modules["sample_kernels"].twice(3) == 6
+
+
+def test_compilation_is_announced_once_and_loading_never(new_kernel):
+    for expected in (["compiling"], []):
+        heard = []
+        with compiled.announcing_compilation(functools.partial(heard.append, "compiling")):
+            kernel = new_kernel()
+            assert (kernel(3), kernel(0.5)) == (7, 2)
+        assert heard == expected
+
+
 @pytest.fixture
 def clock():
     return SimpleNamespace(now=0.0)
@@ -135,6 +157,17 @@ def test_a_stopwatch_and_its_parts_leave_compilation_out(clock):
                 clock.now += 30
         clock.now += 1
         assert (stopwatch.seconds, stopwatch.remaining, half.remaining) == (3, 7, 2)
+
+
+def test_a_stopwatch_leaves_a_late_import_out(clock, monkeypatch):
+    def slow_import(name):
+        clock.now += 30
+        return name
+
+    with compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch, monkeypatch.context() as patch:
+        patch.setattr(importlib, "import_module", slow_import)
+        assert compiled.import_off_the_clock("a_large_library") == "a_large_library"
+        assert (clock.now, stopwatch.seconds) == (30, 0)
 
 
 def test_a_watcher_hears_of_real_compilation_and_of_nothing_else(new_kernel):
