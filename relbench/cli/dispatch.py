@@ -3,6 +3,7 @@
 import importlib
 import inspect
 import pkgutil
+import sys
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,6 +21,7 @@ from relbench.files.documents import read_document
 _PARTS_OF_A_RANGE = ("low", "high", "log", "choices", "type", "from", "to", "step")
 _HARMLESS_ANYWHERE = ("workers", "output", "name")
 _GROUPS_OF_RANGES = ("factors", "holdout.factors", "space")
+_COMPILING = "Compiling for this machine, which can take a minute. What is compiled is kept for later commands."
 
 
 def dispatch(config: Any, translation: Translation, command: str) -> int:
@@ -34,10 +36,17 @@ def dispatch(config: Any, translation: Translation, command: str) -> int:
     arguments = _task_arguments([*given.items(), *typed.items()], accepted, task_name)
     arguments |= _destination(given, accepted, translation)
     try:
-        return task.run(arguments, Call(tuple(translation.folders), command))
+        return _run(task, arguments, Call(tuple(translation.folders), command))
     except UnknownKeyError as error:
         known = [*error.known, *accepted, *ALIASES, "task", "experiment"]
         raise UnknownKeyError(error.key, known, error.where) from None
+
+
+def _run(task: ModuleType, arguments: dict[str, Any], call: Call) -> int:
+    from relbench.compiled import announcing_compilation  # It loads numba, which Hydra's own flags do not need.
+
+    with announcing_compilation(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
+        return task.run(arguments, call)
 
 
 def _import_task(name: str) -> ModuleType:

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 from relbench.errors import InputError, unknown
 
+PRIMARY_CONFIG = "config"
 _INFO_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
@@ -27,7 +28,7 @@ class FlagParser(argparse.ArgumentParser):
         self._option("--info", "-i", nargs="?", const="all", choices=_INFO_TOPICS, help=f"Describe Hydra [{topics}]")
         self._option("--config-dir", "-cd", action="append", default=[], help="Also search this folder for configs")
         self._option("--config-path", "-cp", help="Take the primary config from this folder")
-        self._option("--config-name", "-cn", default="config", help="The name of the primary config")
+        self._option("--config-name", "-cn", default=PRIMARY_CONFIG, help="The name of the primary config")
         self._option("--experimental-rerun", help="Run a job again from its config.pickle")
 
     def read(self, arguments: Sequence[str]) -> argparse.Namespace:

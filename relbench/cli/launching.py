@@ -28,7 +28,7 @@ from yaml import YAMLError
 from relbench.api.shells import command_line
 from relbench.cli import inspection
 from relbench.cli.dispatch import dispatch
-from relbench.cli.flags import FlagParser
+from relbench.cli.flags import PRIMARY_CONFIG, FlagParser
 from relbench.cli.outcomes import FAILED, Outcome, attempt, stop
 from relbench.cli.translation import Translation, translate
 from relbench.errors import InputError
@@ -81,9 +81,18 @@ def _run(hydra: Hydra, flags: argparse.Namespace, translation: Translation, comm
         if not Path(flags.experimental_rerun).is_file():
             raise InputError(f"--experimental-rerun: {flags.experimental_rerun}: no such file.")
         return job(_get_rerun_conf(flags.experimental_rerun, overrides)).status
-    if translation.sweep or hydra.get_mode(name, overrides) == RunMode.MULTIRUN:
+    if translation.sweep or _config_asks_for_a_sweep(hydra, flags, translation):
         return _sweep(hydra, name, functools.partial(_job_of_a_sweep, translation, command), overrides)
     return hydra.run(name, job, overrides).return_value.status
+
+
+def _config_asks_for_a_sweep(hydra: Hydra, flags: argparse.Namespace, translation: Translation) -> bool:
+    """Asking Hydra composes the config once more, so it is asked only if more than the shipped config has a say."""
+    has_own_configs = flags.config_path or flags.config_dir or flags.config_name != PRIMARY_CONFIG
+    sets_hydras_keys = any(argument.lstrip("+").startswith("hydra") for argument in translation.arguments)
+    if not (has_own_configs or sets_hydras_keys or translation.experiment):
+        return False
+    return hydra.get_mode(flags.config_name, translation.arguments) == RunMode.MULTIRUN
 
 
 def _sweep(hydra: Hydra, name: str, job: Any, overrides: list[str]) -> int:

@@ -1,5 +1,7 @@
 """The entry point. Hydra composes the config; a task's module does the rest."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,8 +10,13 @@ from relbench.cli.outcomes import INTERRUPTED, attempt, stop
 from relbench.cli.quotes import as_a_posix_shell_reads
 from relbench.version import __version__
 
+_NEW_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments`, this is the process's own command."""
+    if arguments is None:
+        _collect_garbage_seldom()
     arguments = as_a_posix_shell_reads(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -26,3 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return attempt(lambda: launch(arguments)).status
     except KeyboardInterrupt:
         return stop(INTERRUPTED, "Stopped. Finished runs are kept, and the same command goes on from there.").status
+
+
+def _collect_garbage_seldom() -> None:
+    """The libraries make many objects that last. Python would search them for garbage often, and again at exit."""
+    gc.set_threshold(_NEW_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
