@@ -58,7 +58,7 @@ def sureness(answer: "Answer") -> list[str]:
         measure = answer.problem.measure
         worse = (failure_name(chance) if measure.is_reliability else measure.name).replace("_", " ")
         sentences.append(
-            f"When another is better, its {worse} is {formats.gap(found['mean_excess'])} above that one's on "
+            f"When another is better, this design's {worse} is {formats.gap(found['mean_excess'])} above that one's on "
             f"average, and at most {formats.gap(found['largest_excess'])}."
         )
     return sentences

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from relbench.arrays import Floats
 from relbench.errors import Caution
-from relbench.models.redundancy.components import STANDBY_STRATEGIES, Component, Subsystem
+from relbench.models.redundancy.components import STANDBY_STRATEGIES, Component
 from relbench.models.redundancy.problem import RedundancyProblem
 from relbench.pages.formats import duration, listing, number
 from relbench.reliability.lives import Exponential
@@ -15,7 +15,7 @@ _SPENT_HAZARD = 3.0
 _LONGEST_MISSION_IN_YEARS, _FAR_LONGER = 50, 2000
 _DOWN_HALF_THE_TIME = 0.69
 _STRATEGY_SENTENCES = {
-    "active": "spares run alongside",
+    "active": "spares run alongside the units that are needed",
     "cold": "spares wait without ageing",
     "warm": "spares wait, and fail at the dormancy's share of the rate",
     "mixed": "some units run from the start, and the others wait without ageing until all of those have failed",
@@ -93,14 +93,11 @@ def _arrangement(problem: RedundancyProblem) -> list[str]:
     for strategy, meaning in _STRATEGY_SENTENCES.items():
         names = [each.name for each in with_spares if each.strategy == strategy]
         if names:
-            sentences.append(f"{_where(names, with_spares)} {meaning}.")
+            is_everywhere = len(names) == len(with_spares)
+            sentences.append(f"{meaning.capitalize()}." if is_everywhere else f"In {listing(names)}, {meaning}.")
     if any(each.strategy != "active" for each in with_spares):
         sentences.append(_switch(problem))
     return sentences
-
-
-def _where(names: list[str], subsystems: list[Subsystem]) -> str:
-    return "In every subsystem that has any," if len(names) == len(subsystems) > 1 else f"In {listing(names)},"
 
 
 def _switch(problem: RedundancyProblem) -> str:
