@@ -14,7 +14,7 @@ from relbench.problems.encodings.kernels import decode_design
 from relbench.problems.kernels import Space, implements, mend_design, mend_nothing
 
 if TYPE_CHECKING:
-    from relbench.problems.systems import Options
+    from relbench.problems.subsystems import Options
 
 _TINY = 1e-300
 
