@@ -19,19 +19,19 @@ from relbench.pages import formats
 from relbench.pages.figures.canvas import Gallery
 from relbench.pages.formats import TextTable
 from relbench.pages.html import Section
-from relbench.problems.objectives import RELIABILITY, FrontProblem
+from relbench.problems.objectives import COMPLEMENTS, RELIABILITY, FrontProblem
 from relbench.study.front_runs import unpack_front
 from relbench.study.indicators import unpack_points
 from relbench.study.store import Cell
 
 _MOST_CASES_PLOTTED = 6
 _MOST_ALGORITHMS_PLOTTED = 8
-_FAILURE = "failure_probability"
 _COLUMNS = ("Problem", "Algorithm", "Points", "Hypervolume ratio", "IGD+", "Its quartiles", "p")
 _NOTE = (
     "Medians over the runs. A run's front holds the non-dominated feasible designs among all that it scored. "
-    "Each objective, with 1-R for reliability, is scaled so that the reference front spans 0 to 1, and hypervolume "
-    "is measured up to 1.1. Lower IGD+ is better. p compares it with that of the problem's best algorithm: "
+    "Each objective, with 1 minus a reliability or availability, is scaled so that the reference front spans 0 to 1, "
+    "and hypervolume is measured up to 1.1. Lower IGD+ is better. "
+    "p compares it with that of the problem's best algorithm: "
     "Mann-Whitney, with Holm's correction over all pairs in the table, apart from the verdict's tests."
 )
 
@@ -57,7 +57,9 @@ def fronts_section(comparison: Comparison, folder: Path, gallery: Gallery | None
 
 
 def _names(case: Case) -> list[str]:
-    return [_FAILURE if name == RELIABILITY else name for name in case.objectives]
+    """Beside reliability, `availability` is a resource."""
+    chances = [RELIABILITY] if RELIABILITY in case.objectives else COMPLEMENTS
+    return [COMPLEMENTS[name] if name in chances else name for name in case.objectives]
 
 
 def _fronts(results: Results, case: Case, entry: Entry) -> dict[int, Floats]:

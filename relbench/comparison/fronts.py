@@ -31,8 +31,8 @@ def write_hypervolumes(
     with drawing(folder / "figures") as gallery:
         for position, (label, front) in enumerate(fronts.items(), start=1):
             write_frame(folder / f"front_{file_name(label)}.csv", front)
-            resource = front.columns[0]
-            exact = front[["failure_probability", resource]].to_numpy()
+            resource, _, failure = front.columns[:3]
+            exact = front[[failure, resource]].to_numpy()
             own = {seed: run for (name, seed), run in sorted(runs.items()) if name == label}
             ratios = {seed: hypervolume_ratio(run.points, exact) for seed, run in own.items()}
             found = {seed: _points_found(run.points, exact) for seed, run in own.items()}
@@ -53,7 +53,7 @@ def write_hypervolumes(
             typical = own[median_seed].points
             figure = lines.curves(
                 {"exact front": (exact[:, 1], exact[:, 0])},
-                (resource, "failure probability"),
+                (resource, failure.replace("_", " ")),
                 marks={"NSGA-II": (typical[:, 1], typical[:, 0])},
                 log="y",
                 steps=True,

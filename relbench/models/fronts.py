@@ -1,17 +1,15 @@
-"""The trade-off front: the most reliable design for each amount of one resource."""
+"""The trade-off front: the most reliable or available design for each amount of one resource."""
 
 import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.models.solving import solve
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
-from relbench.problems.objectives import NO_LIMIT
+from relbench.problems.objectives import NO_LIMIT, chance_columns
 from relbench.reliability.blocks import CERTAIN_FAILURE
 
 if TYPE_CHECKING:
@@ -70,8 +68,7 @@ def front_frame(problem: ReliabilityProblem, front: Front) -> "pd.DataFrame":
     frame = pd.DataFrame(
         {
             front.resource: used,
-            "reliability": np.exp(-solution.value),
-            "failure_probability": -np.expm1(-solution.value),
+            **chance_columns(problem.chance, solution.value),
             **problem.resources(solution.found_x),
             "proven": solution.status == "optimal",
             "design": json.dumps(problem.design(solution.found_x), ensure_ascii=False),

@@ -1,4 +1,4 @@
-"""Reliability against one resource, as a pymoo `Problem` with two objectives."""
+"""Reliability or availability against one resource, as a pymoo `Problem` with two objectives."""
 
 from typing import Any
 
@@ -20,12 +20,12 @@ class TradeOffProblem(Problem):
     def __init__(self, problem: ReliabilityProblem, resource: str) -> None:
         problem = searchable(problem)
         if isinstance(problem, FrontProblem):
-            raise InputError("objectives: this front is of reliability and one resource. Set objectives=null.")
+            raise InputError(f"objectives: this front is of {problem.chance} and one resource. Set objectives=null.")
         if not model_of(problem).has_fronts:
             names = " or ".join(name for name, model in all_models().items() if model.has_fronts)
             raise InputError(f"a trade-off front needs a problem of the {names} model, and not a subclass.")
         if not problem.measure.is_reliability:
-            raise InputError("a trade-off front runs up to the limits: leave out minimize and min_reliability.")
+            raise InputError(f"a trade-off front runs up to the limits: leave out minimize and min_{problem.chance}.")
         keys = [column_key(name) for name in problem.resource_names]
         if column_key(resource) not in keys:
             raise InputError(f"front: {unknown('limited resource', resource, problem.resource_names)}")

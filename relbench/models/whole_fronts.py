@@ -14,7 +14,8 @@ from relbench.exact.series.front import series_front
 from relbench.models.fronts import trace_front
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.base import LIMIT_TOLERANCE
-from relbench.problems.objectives import FrontProblem
+from relbench.problems.objectives import FrontProblem, chance_columns
+from relbench.problems.subsystems import SubsystemProblem
 from relbench.problems.systems import LOSS, SUM_ROUNDING, SystemProblem
 
 if TYPE_CHECKING:
@@ -44,9 +45,9 @@ def whole_front(problem: FrontProblem, time_limit: float) -> WholeFront:
         return found or _by_solves(problem, system, stopwatch)
 
 
-def _by_programme(problem: FrontProblem, system: SystemProblem, stopwatch: Stopwatch) -> WholeFront | None:
+def _by_programme(problem: FrontProblem, system: SubsystemProblem, stopwatch: Stopwatch) -> WholeFront | None:
     """Placeholders stand for the options that are not listed. If one reaches the front, more are listed."""
-    if system.diagram is not None or not system.integer.all():
+    if not isinstance(system, SystemProblem) or system.diagram is not None or not system.integer.all():
         return None
     system = system.listed_within(stopwatch.part(_SHARE_FOR_LISTING))
     if not system.options().complete:
@@ -68,7 +69,7 @@ def _by_programme(problem: FrontProblem, system: SystemProblem, stopwatch: Stopw
     return WholeFront(X, table[rows], True, "dynamic programming")
 
 
-def _by_solves(problem: FrontProblem, system: SystemProblem, stopwatch: Stopwatch) -> WholeFront:
+def _by_solves(problem: FrontProblem, system: SubsystemProblem, stopwatch: Stopwatch) -> WholeFront:
     """Trace reliability against the first resource. Then limit the second to just below the most that any of those
     designs uses, and trace again. No point is lost: it is traced once nothing that hides it is allowed.
     """
@@ -107,7 +108,7 @@ def _on_the_front(problem: FrontProblem, table: Floats) -> Ints:
         return feasible
     ranks = np.column_stack([_ranks(table[feasible, column]) for column in sorted(problem.columns)])
     best = np.flatnonzero(moocore.is_nondominated(ranks, keep_weakly=False))
-    by_resources = ranks[best, -2:] if len(problem.spec.resources) == 2 else ranks[best, 1:]
+    by_resources = ranks[best, -2:] if np.count_nonzero(problem.columns) == 2 else ranks[best, 1:]
     return feasible[best[np.lexsort(by_resources.T[::-1])]]
 
 
@@ -127,7 +128,7 @@ def whole_front_frame(problem: FrontProblem, front: WholeFront) -> "pd.DataFrame
     system, losses = problem.system.in_counts(), front.table[:, LOSS]
     resources = dict(zip(problem.resource_names, front.table[:, 1:].T, strict=True))
     columns: dict[str, Any] = {name: resources[name] for name in problem.objectives if name in resources}
-    columns |= {"reliability": np.exp(-losses), "failure_probability": -np.expm1(-losses), **resources}
+    columns |= chance_columns(problem.chance, losses) | resources
     columns["proven"] = front.exact
     columns["design"] = [json.dumps(system.design(x), ensure_ascii=False) for x in front.X]
     frame = pd.DataFrame(columns)

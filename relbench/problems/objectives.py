@@ -1,4 +1,4 @@
-"""A system with two or three objectives, among its reliability and its resources."""
+"""A system with two or three objectives, among its reliability or availability and its resources."""
 
 import math
 from collections.abc import Sequence
@@ -18,21 +18,25 @@ from relbench.problems.encodings.slots import Slots
 from relbench.problems.kernels import score_population
 from relbench.problems.measures import DISCRETE_TOLERANCE, Measure
 from relbench.problems.schema import ENCODINGS, LARGEST_NUMBER, Name, Probability, ProblemSpec
-from relbench.problems.systems import SystemProblem, system_constraints
+from relbench.problems.subsystems import SubsystemProblem
+from relbench.problems.systems import system_constraints
 
-RELIABILITY = "reliability"
+RELIABILITY, AVAILABILITY = "reliability", "availability"
+COMPLEMENTS = {RELIABILITY: "failure_probability", AVAILABILITY: "unavailability"}
+"""What a front calls one minus each chance."""
 NO_LIMIT = LARGEST_NUMBER
 """The limit of a resource that is only an objective."""
 HYPERVOLUME_RATIO = Measure("hypervolume_ratio", False, DISCRETE_TOLERANCE, negated=True)
 
 
 class FrontSpec(ProblemSpec):
-    """The keys of the system, and these two."""
+    """The keys of the system, and these."""
 
     model_config = ConfigDict(extra="allow")
 
     objectives: Annotated[list[Name], Field(min_length=2, max_length=3)]
     min_reliability: Annotated[Probability, Field(lt=1)] | None = None
+    min_availability: Annotated[Probability, Field(lt=1)] | None = None
     encodings: ClassVar = ENCODINGS
 
     @field_validator("objectives")
@@ -43,33 +47,39 @@ class FrontSpec(ProblemSpec):
         return [RELIABILITY if column_key(name) == RELIABILITY else name for name in names]
 
     @property
-    def resources(self) -> list[str]:
-        return [name for name in self.objectives if name != RELIABILITY]
+    def least_chance(self) -> float | None:
+        return self.min_reliability if self.min_availability is None else self.min_availability
+
+
+def chance_columns(chance: str, loss: Any) -> dict[str, Any]:
+    """The two columns of a front that its losses give."""
+    return {chance: np.exp(-loss), COMPLEMENTS[chance]: -np.expm1(-loss)}
 
 
 class FrontProblem(ReliabilityProblem):
-    """`F` has a column for each objective, in their order. All are minimised, so that of reliability is `1 - R`."""
+    """`F` has a column for each objective, in their order. All are minimised, so that of the chance is 1 minus it."""
 
-    def __init__(self, system: SystemProblem, objectives: Sequence[str], min_reliability: float | None = None) -> None:
-        """`system` maximises reliability, and has a limit on each resource among the objectives."""
+    def __init__(self, system: SubsystemProblem, objectives: Sequence[str], least: float | None = None) -> None:
+        """`system` maximises its chance, whose `least` may be given, and limits each resource among the objectives."""
         keys = system.spec.model_dump(exclude_none=True)
-        super().__init__(FrontSpec(**keys, objectives=list(objectives), min_reliability=min_reliability))
-        self._system = system
+        keys |= {"objectives": list(objectives), f"min_{system.chance}": least}
+        super().__init__(FrontSpec(**keys))
+        self._system, self.chance = system, system.chance
         self.notes, self.build_seconds = system.notes, system.build_seconds
         self.subsystems, self.resource_names = system.subsystems, system.resource_names
         self.integer, self.subsystem_of = system.integer, system.subsystem_of
         self.packed, self.space = system.packed, system.space
         self.measure = HYPERVOLUME_RATIO
 
-        table_columns = [RELIABILITY, *map(column_key, self.resource_names)]
+        table_columns = [self.chance, *map(column_key, self.resource_names)]
         self.columns = [table_columns.index(column_key(name)) for name in self.spec.objectives]
         """Of an option table, for each objective."""
-        self.objectives = [[RELIABILITY, *self.resource_names][column] for column in self.columns]
+        self.objectives = [[self.chance, *self.resource_names][column] for column in self.columns]
         self.constraints = [
             replace(constraint, limit=UNLIMITED) if constraint.limit == NO_LIMIT else constraint
             for constraint in system.constraints
         ]
-        self.constraints += system_constraints([], {}, min_reliability)
+        self.constraints += system_constraints([], {}, least, self.chance)
         self._allowed = np.array([constraint.allowed for constraint in self.constraints])
         self._scale = np.array([abs(constraint.limit) or 1.0 for constraint in self.constraints])
         Problem.__init__(
@@ -82,7 +92,7 @@ class FrontProblem(ReliabilityProblem):
         )
 
     @property
-    def system(self) -> SystemProblem:
+    def system(self) -> SubsystemProblem:
         """For exact methods. It counts no evaluations, so a run may not have it."""
         if self.ledger is not None:
             raise InputError("a search scores a problem with several objectives by its own `score`.")
@@ -94,7 +104,7 @@ class FrontProblem(ReliabilityProblem):
 
     @property
     def largest_loss(self) -> float:
-        return math.inf if self.spec.min_reliability is None else self.constraints[-1].allowed
+        return math.inf if self.spec.least_chance is None else self.constraints[-1].allowed
 
     def points(self, table: Floats) -> Floats:
         """The objectives, from rows of a loss and the resources."""
@@ -102,7 +112,7 @@ class FrontProblem(ReliabilityProblem):
 
     def _scored(self, X: Floats) -> Designs:
         loss, use, weakness = score_population(self.packed, self.space, X)
-        constrained = use if self.spec.min_reliability is None else np.column_stack([use, loss])
+        constrained = use if self.spec.least_chance is None else np.column_stack([use, loss])
         excess = (constrained - self._allowed) / self._scale
         return Designs(X, self.points(np.column_stack([loss, use])), excess, weakness)
 

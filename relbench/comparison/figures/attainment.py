@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from relbench.arrays import Floats
 from relbench.pages.figures.canvas import line_style, panels, plain_log_ticks, short
 
-_LOGARITHMIC = "failure_probability"
+_LOGARITHMIC = {"failure_probability": "1-R", "unavailability": "1-A"}
+"""With their labels."""
 _MOST_STEPS = 2000
 
 
@@ -25,7 +26,7 @@ def attained(fronts: Sequence[Floats], steps: Floats) -> Floats:
 
 def attainment(names: Sequence[str], reference: Floats, fronts: Mapping[str, Sequence[Floats]]) -> Figure:
     """One panel for each pair of objectives, with the failure probability upward."""
-    order = sorted(range(len(names)), key=lambda column: names[column] == _LOGARITHMIC)
+    order = sorted(range(len(names)), key=lambda column: names[column] in _LOGARITHMIC)
     pairs = [list(pair) for pair in itertools.combinations(order, 2)][::-1]
     figure, axes = panels(len(pairs), width=7 if len(pairs) == 1 else 3.5, height=3.8)
     for ax, pair in zip(axes, pairs, strict=True):
@@ -38,8 +39,8 @@ def attainment(names: Sequence[str], reference: Floats, fronts: Mapping[str, Seq
             handles += ax.step(steps, surfaces[math.ceil(len(own) / 2) - 1], where="post", linewidth=1.4, **style)
         [best] = _drawable(attained([reference[:, pair]], steps))
         handles += ax.step(steps, best, where="post", color="black", linewidth=1, linestyle="--")
-        ax.set(xlabel=short(names[pair[0]]), ylabel=short(names[pair[1]].replace(_LOGARITHMIC, "1-R")))
-        if names[pair[1]] == _LOGARITHMIC and np.nanmin(best) > 0:
+        ax.set(xlabel=short(names[pair[0]]), ylabel=short(_LOGARITHMIC.get(names[pair[1]], names[pair[1]])))
+        if names[pair[1]] in _LOGARITHMIC and np.nanmin(best) > 0:
             ax.set(yscale="log")
             plain_log_ticks(ax.yaxis)
     labels = [" " + short(label, lines=1) for label in (*fronts, "reference front")]
