@@ -13,6 +13,7 @@ from relbench.validation import Schema
 Edges = list[list[Any]]
 
 _EXTRA_LINK_CHANCE, _BRIDGE_CHANCE = 0.15, 0.6
+_RESOURCES = ("cost", "weight", "volume", "power")
 
 
 class Generate(Schema):
@@ -28,6 +29,10 @@ class Generate(Schema):
 
 Family = Callable[[Generate, np.random.Generator], dict[str, Any]]
 """Makes the content of a problem file, but for its `model` key."""
+
+
+def resource_names(count: int) -> list[str]:
+    return [*_RESOURCES, *(f"resource_{number + 1}" for number in range(len(_RESOURCES), count))][:count]
 
 
 def random_layers(size: int, rng: np.random.Generator) -> Edges:

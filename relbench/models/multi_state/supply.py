@@ -1,0 +1,73 @@
+"""What one design can supply, and how that compares with the demand."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from relbench.models.multi_state.catalogue import Catalogue, Subsystem
+from relbench.models.multi_state.layout import MOST_SUMS, most_sums, refuse_too_many_sums
+from relbench.models.multi_state.written import Design
+from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.reliability.capacities import Distribution, least_of, sum_of
+
+
+@dataclass(frozen=True)
+class Supply:
+    catalogue: Catalogue
+    design: Design
+
+    @functools.cached_property
+    def full_capacities(self) -> list[float]:
+        """Of each subsystem, with all its units at their best."""
+        return [float(units @ subsystem.full_capacities) for subsystem, units in self._subsystems]
+
+    @functools.cached_property
+    def ceiling(self) -> float:
+        """Greater capacities count as this one. It is the system's full capacity, unless that is too much work."""
+        peak = self.catalogue.demand.peak
+        full = max(min(self.full_capacities), peak)
+        return full if all(self._sums(*each, full) <= MOST_SUMS for each in self._subsystems) else peak
+
+    @functools.cached_property
+    def of_subsystems(self) -> list[Distribution]:
+        distributions = []
+        for subsystem, units in self._subsystems:
+            refuse_too_many_sums(subsystem, self._sums(subsystem, units, self.ceiling))
+            each_unit = np.repeat(np.arange(len(units)), units)
+            distributions.append(sum_of((subsystem.components[index].states for index in each_unit), self.ceiling))
+        return distributions
+
+    @functools.cached_property
+    def of_system(self) -> Distribution:
+        return least_of(self.of_subsystems)
+
+    @property
+    def lost_duration(self) -> float:
+        return self.duration_lost_by(self.of_system)
+
+    @property
+    def unserved_demand(self) -> float:
+        demand = self.catalogue.demand
+        return float(demand.durations @ self.of_system.mean_shortage(demand.levels))
+
+    @property
+    def loss(self) -> float:
+        demand = self.catalogue.demand
+        unavailability = self.lost_duration / demand.period
+        if unavailability < 0.5:
+            return float(-np.log1p(-unavailability))
+        availability = demand.shares @ self.of_system.meeting(demand.levels)
+        return min(float(-np.log(availability)), CERTAIN_FAILURE) if availability > 0 else CERTAIN_FAILURE
+
+    def duration_lost_by(self, distribution: Distribution) -> float:
+        demand = self.catalogue.demand
+        return float(demand.durations @ distribution.below(demand.levels))
+
+    @property
+    def _subsystems(self) -> list[tuple[Subsystem, np.ndarray]]:
+        return list(zip(self.catalogue.subsystems, self.design, strict=True))
+
+    @staticmethod
+    def _sums(subsystem: Subsystem, units: np.ndarray, ceiling: float) -> int:
+        return most_sums(subsystem, units, int(units.sum()), ceiling)
