@@ -28,7 +28,7 @@ def write_hypervolumes(
 ) -> TextTable:
     """`runs` goes by the label of a front and the seed."""
     run_rows, table_rows, verdict, figures = [], [], [], Section("Fronts")
-    with drawing(folder / "figures") as gallery:
+    with drawing(folder / "figures", for_papers=True) as gallery:
         for position, (label, front) in enumerate(fronts.items(), start=1):
             write_frame(folder / f"front_{file_name(label)}.csv", front)
             resource, _, failure = front.columns[:3]

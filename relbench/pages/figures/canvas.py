@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from relbench.files.writing import replacing
 
@@ -24,13 +25,17 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#E6E9ED",
     "legend.frameon": False,
-    "pdf.fonttype": 42,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _DPI = 150
+_OUTLINES, _TRUETYPE = 3, 42
+_LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH", "kern")
 _DASHES = ("-", "--", ":", "-.")
 _LEAST_WIDTH = 6.5
 _MOST_WIDTH = 10.5
@@ -50,19 +55,47 @@ class Gallery:
         self.folder = folder
 
     def save(self, name: str, figure: Figure, caption: str) -> Picture:
+        _lay_out_once(figure)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
-        figure.set_layout_engine("none")
         with replacing(self.folder / f"{name}.png") as scratch:
             scratch.write_bytes(png.getvalue())
-        with replacing(self.folder / f"{name}.pdf") as scratch:
+        with replacing(self.folder / f"{name}.pdf") as scratch, _fonts_without_layout_tables():
             figure.savefig(scratch, format="pdf", metadata={"CreationDate": None})
         return Picture(caption, png.getvalue(), round(figure.get_figwidth() * 100))
 
 
+def _lay_out_once(figure: Figure) -> None:
+    """A figure that has a layout engine, even a disabled one, is drawn twice each time that it is saved."""
+    FigureCanvasAgg(figure)
+    figure.set_dpi(_DPI)
+    engine = figure.get_layout_engine()
+    if engine is not None:
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
 @contextlib.contextmanager
-def drawing(folder: Path) -> Iterator[Gallery]:
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+def _fonts_without_layout_tables() -> Iterator[None]:
+    """A PDF places each glyph itself. Cutting these tables down to its glyphs would be most of the time to write it."""
+    if matplotlib.rcParams["pdf.fonttype"] != _TRUETYPE:
+        yield
+        return
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])  # Private: without it, saving only takes longer.
+    Options._drop_tables_default = [*dropped, *_LAYOUT_TABLES]
+    try:
+        yield
+    finally:
+        Options._drop_tables_default = dropped
+
+
+@contextlib.contextmanager
+def drawing(folder: Path, for_papers: bool = False) -> Iterator[Gallery]:
+    """Publishers want TrueType fonts in a PDF. Without `for_papers` it gets outlines, which are quicker to write."""
+    style = _STYLE | {"pdf.fonttype": _TRUETYPE if for_papers else _OUTLINES}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", "Glyph .* missing|Matplotlib currently does not support|constrained_layout not applied"
         )
@@ -91,7 +124,7 @@ def plain_log_ticks(axis: Any) -> None:
     low, high = sorted(axis.get_view_interval())
     if high < 100 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def short(text: str, width: int = 34, lines: int = 3) -> str:
