@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from relbench.comparison import statistics
 from relbench.comparison.results import Case, Results
@@ -87,7 +87,7 @@ def _cells_of_problem(cases: list[Case]) -> list[dict[str, object]]:
     if not gaps:
         return []
     pooled = np.concatenate(list(gaps.values()))
-    pooled_ranks = (stats.rankdata(statistics.tie_levels(pooled)) - 0.5) / len(pooled)
+    pooled_ranks = (statistics.mean_ranks(statistics.tie_levels(pooled)) - 0.5) / len(pooled)
     ends = np.cumsum([len(cell_gaps) for cell_gaps in gaps.values()])
     rows = []
     for (case, entry), ranks in zip(gaps, np.split(pooled_ranks, ends[:-1]), strict=True):
@@ -130,7 +130,7 @@ def _term(cells: pd.DataFrame, factors: list[str]) -> dict[str, object] | None:
     if freedom > 0 and error_freedom > 0 and explained > _NEGLIGIBLE_SQUARES:
         # Cells without any spread would make every difference certain, however few the runs.
         variance = max(error / error_freedom, total / runs.sum() / error_freedom)
-        p_value = float(stats.f.sf(explained / freedom / variance, freedom, error_freedom))
+        p_value = float(special.fdtrc(freedom, error_freedom, max(explained / freedom / variance, 0.0)))
         if is_main_effect:
             p_value = _allowing_for_ties(cells, factors[0], p_value)
     return {

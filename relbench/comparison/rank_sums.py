@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from relbench.arrays import Floats, Ints
 from relbench.comparison.sums import DRAWS, SEED, Distribution, log_comb, tail_of_sum
@@ -217,6 +217,8 @@ class _Tilt:
 
     def sample(self, position: int, rng: np.random.Generator) -> Distribution:
         """Permutations of one stratum, each with its weight. The tie that varies most makes up the number picked."""
+        from scipy.stats import binom  # It is slow to import, and few reports come here.
+
         stratum = self._strata[position]
         log_odds = self._log_odds(self._fitted)[self._stratum == position]
         chances = special.expit(log_odds)
@@ -232,7 +234,7 @@ class _Tilt:
             left -= picked
             sums += picked * stratum.scores[tie]
             exponents += picked * log_odds[tie]
-        log_weights = stats.binom.logpmf(left, stratum.sizes[last], chances[last]) - exponents - left * log_odds[last]
+        log_weights = binom.logpmf(left, stratum.sizes[last], chances[last]) - exponents - left * log_odds[last]
         log_all = log_comb(stratum.sizes.sum(), stratum.chosen)
         log_weights += stratum.sizes @ np.logaddexp(0, log_odds) - log_all - math.log(draws)
         possible = np.isfinite(log_weights)

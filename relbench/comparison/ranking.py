@@ -17,7 +17,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from relbench.arrays import Floats
 from relbench.comparison import statistics
@@ -87,7 +86,7 @@ class Comparison:
     def ranks(self, case: Case) -> dict[Entry, Floats]:
         """Each run's rank among all runs on the case, from 0 (best) to 1."""
         pooled = np.concatenate(list(self.tie_levels[case].values()))
-        return _split_by_entry(case, (rankdata(pooled) - 0.5) / len(pooled))
+        return _split_by_entry(case, (statistics.mean_ranks(pooled) - 0.5) / len(pooled))
 
     def mean_looks(self, entry: Entry) -> float | None:
         """None if the entry's looks were not counted."""
@@ -139,7 +138,7 @@ class Comparison:
         for case in complete_cases:
             ranks = self.ranks(case)
             mean_run_ranks.append([ranks[entry].mean() for entry in entries])
-        entry_ranks = rankdata(np.round(mean_run_ranks, _DECIMALS_COMPARED), axis=1)
+        entry_ranks = statistics.mean_ranks(np.round(mean_run_ranks, _DECIMALS_COMPARED))
         mean_rank = dict(zip(entries, entry_ranks.mean(axis=0).tolist(), strict=True))
         return Standings(
             cases=len(complete_cases),
@@ -202,7 +201,7 @@ def _pair_row(duels: list[Duel], alpha: float) -> dict[str, Any]:
 
 def _direction(advantage: Floats, alpha: float) -> int:
     """The sign of A's advantage, if a significant sign test and the signed ranks agree on it. Otherwise 0."""
-    signed_rank_sum = np.sign(advantage) @ rankdata(np.abs(np.round(advantage, _DECIMALS_COMPARED)))
+    signed_rank_sum = np.sign(advantage) @ statistics.mean_ranks(np.abs(np.round(advantage, _DECIMALS_COMPARED)))
     ahead = int((advantage > 0).sum())
     behind = int((advantage < 0).sum())
     agree = signed_rank_sum * (ahead - behind) > 0

@@ -27,7 +27,6 @@ from relbench.comparison.results import Results
 from relbench.comparison.runs_file import write_runs
 from relbench.comparison.sections import comparison_sections, reproduction_section
 from relbench.comparison.speed import speed_frame
-from relbench.comparison.tuning import report_tuning
 from relbench.comparison.verdict import factor_verdict, verdict
 from relbench.comparison.warnings import report_warnings
 from relbench.errors import InputError
@@ -89,11 +88,13 @@ def write_report(results: Results, folder: Path, alpha: float, figures: bool = T
     sentences = verdict(comparison)
     if effects:
         sentences += factor_verdict(effects, alpha)
-    with drawing(folder / "figures") as opened:
+    with drawing(folder / "figures", for_papers=True) as opened:
         gallery = opened if figures else None
         sections = comparison_sections(comparison, summary, effects, gallery)
         sections.insert(1, fronts_section(comparison, folder, gallery))
         if "tuning" in results.record:
+            from relbench.comparison.tuning import report_tuning  # It loads Optuna.
+
             sentences, tuning_section = report_tuning(comparison, folder, gallery)
             sections.insert(0, tuning_section)
     tables = [item for section in sections for item in section.items if isinstance(item, TextTable)]

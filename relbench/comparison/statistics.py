@@ -1,13 +1,15 @@
 """Rank tests with permutation p-values, which hold for samples that are tiny, tied, identical or infeasible.
 
-A two-sided p-value is twice the smaller tail, as in `scipy.stats.permutation_test`.
+A two-sided p-value is twice the smaller tail, as in `scipy.stats.permutation_test`. That module is slow to import, so
+only rare cases use it.
 """
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
+import pandas as pd
+from scipy import special
 
 from relbench.arrays import Floats, Ints
 from relbench.comparison.rank_sums import Stratum, upper_tail
@@ -34,6 +36,11 @@ def tie_levels(values: Floats) -> Floats:
             lowest_of_level = distinct[index]
         levels[index] = level
     return levels[position]
+
+
+def mean_ranks(values: Floats) -> Floats:
+    """Ranks from 1 along the last axis. Ties share the mean of theirs."""
+    return pd.DataFrame(np.atleast_2d(values)).rank(axis=1).to_numpy().reshape(np.shape(values))
 
 
 def mann_whitney(a: Floats, b: Floats) -> tuple[float, float]:
@@ -107,7 +114,7 @@ def _positive_ranks(rank: int, size: int) -> Distribution:
 
 
 def sign_test(wins: int, losses: int) -> float:
-    return float(stats.binomtest(wins, wins + losses).pvalue) if wins + losses else 1.0
+    return min(2 * float(special.bdtr(min(wins, losses), wins + losses, 0.5)), 1.0)
 
 
 def friedman(ranks: Floats) -> float:
@@ -118,10 +125,9 @@ def friedman(ranks: Floats) -> float:
         return 1.0
     if algorithms == 2:
         return sign_test(int((ranks[:, 0] < ranks[:, 1]).sum()), int((ranks[:, 0] > ranks[:, 1]).sum()))
-    chi_square = float(stats.friedmanchisquare(*ranks.T).pvalue)
     if problems >= max(_MANY_PROBLEMS, _MANY_FOR_EACH_ALGORITHM * algorithms):
-        return _within_range(chi_square)
-    doubled = np.rint(2 * stats.rankdata(ranks, axis=1)).astype(np.int64)
+        return _within_range(_friedman_by_chi_square(ranks))
+    doubled = np.rint(2 * mean_ranks(ranks)).astype(np.int64)
     counted = counted_column_squares(doubled - doubled.min(axis=1, keepdims=True))
     if counted is not None:
         return _within_range(counted)
@@ -132,7 +138,13 @@ def friedman(ranks: Floats) -> float:
         return (shuffled.sum(axis=1) ** 2).sum(axis=1)
 
     observed = float((centred.sum(axis=0) ** 2).sum())
-    return _within_range(shuffled_p_value(shuffled_squares, ranks.size, observed, chi_square))
+    return _within_range(shuffled_p_value(shuffled_squares, ranks.size, observed, _friedman_by_chi_square(ranks)))
+
+
+def _friedman_by_chi_square(ranks: Floats) -> float:
+    from scipy.stats import friedmanchisquare
+
+    return float(friedmanchisquare(*ranks.T).pvalue)
 
 
 def holm(p_values: Sequence[float] | Floats) -> Floats:
@@ -146,8 +158,12 @@ def holm(p_values: Sequence[float] | Floats) -> Floats:
 
 def rate_interval(successes: int, trials: int, alpha: float) -> tuple[float, float]:
     """Wilson's interval."""
-    interval = stats.binomtest(successes, trials).proportion_ci(1 - alpha, method="wilson")
-    return float(interval.low), float(interval.high)
+    z = -float(special.ndtri(alpha / 2))
+    centre = (successes + z**2 / 2) / (trials + z**2)
+    half_width = z * math.sqrt(successes * (trials - successes) / trials + z**2 / 4) / (trials + z**2)
+    low = 0.0 if successes == 0 else centre - half_width
+    high = 1.0 if successes == trials else centre + half_width
+    return low, high
 
 
 def quantile(values: Floats, share: float) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from relbench.arrays import Floats, Ints
 
@@ -70,7 +70,9 @@ def _sampled_tail(terms: Sequence[Distribution], needed: int) -> float:
         steep = 1 / needed
         while shortfall(steep) > 0:
             steep *= 4
-        slope = optimize.brentq(shortfall, 0.0, steep, xtol=1e-4 * steep)
+        from scipy.optimize import brentq  # It is slow to import, and few reports come here.
+
+        slope = brentq(shortfall, 0.0, steep, xtol=1e-4 * steep)
     rng = np.random.default_rng(SEED + 1)  # The terms may themselves have been drawn with SEED.
     sums = np.zeros(DRAWS, np.int64)
     for term in terms:

@@ -178,3 +178,20 @@ def test_expected_evaluations_count_the_failed_runs_too():
     comparison = compare([[[1.0, 1.0, 2.0]]])
     next(iter(comparison.cases[0].samples.values())).first_hit = np.array([10, 30, np.inf])
     assert comparison.summary()["expected_evaluations"][0] == (10 + 30 + 100) / 2
+
+
+@pytest.mark.parametrize(("wins", "losses"), [(0, 1), (3, 3), (9, 1), (2, 17), (0, 40), (480, 520)])
+def test_the_sign_test_is_scipys(wins, losses):
+    assert statistics.sign_test(wins, losses) == pytest.approx(
+        stats.binomtest(wins, wins + losses).pvalue, abs=0, rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("shape", [(12,), (5, 4)])
+def test_mean_ranks_are_scipys(shape):
+    values = np.random.default_rng(0).choice([0.0, 1.0, 2.5, np.inf], shape)
+    assert statistics.mean_ranks(values).tolist() == stats.rankdata(values, axis=-1).tolist()
+
+
+def test_without_a_win_or_a_loss_the_sign_test_shows_nothing():
+    assert statistics.sign_test(0, 0) == 1
