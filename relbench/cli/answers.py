@@ -70,6 +70,6 @@ def show_answer(answer: Answer, page_tables: list[TextTable], written: Path) -> 
 def _show_the_question(answer: Answer) -> None:
     terminal.warn(answer.warnings)
     asked, *assumed = answer.assumptions
-    terminal.say(["", asked, *(f"- {sentence}" for sentence in assumed)])
+    terminal.say(["", f"The question as understood: {asked}", *(f"- {sentence}" for sentence in assumed)])
     terminal.warn(note for note in answer.notes if note not in answer.warnings)
     terminal.say([""])

@@ -30,8 +30,9 @@ def write_explanation(
     was_solved = answer.status != "evaluated"
     with drawing(folder / "figures") as gallery:
         exhibits = Exhibits(folder, gallery)
-        exhibits.section("The question")
-        exhibits.show(Points([*answer.assumptions, *(note for note in answer.notes if note not in answer.warnings)]))
+        asked, *assumed = answer.assumptions
+        exhibits.section("The question as understood", asked)
+        exhibits.show(Points([*assumed, *(note for note in answer.notes if note not in answer.warnings)]))
         if has_design:
             _the_design(answer, exhibits)
             _the_comparison(answer, exhibits)
@@ -50,7 +51,7 @@ def write_explanation(
     write_page(
         folder / "solution.html",
         f"relbench: {name}",
-        [answer.message, *(wording.meaning(answer) if has_design else [])],
+        [answer.message, *([*wording.contents(answer), *wording.meaning(answer)] if has_design else [])],
         answer.warnings,
         exhibits.sections,
         key_figures=_key_figures(answer) if has_design else {},
@@ -101,7 +102,6 @@ def _the_uncertainty(answer: Answer, exhibits: Exhibits) -> None:
     chance = answer.problem.chance
     exhibits.section(
         "How sure is it?",
-        " ".join(wording.sureness(answer)),
         f"Over {found['draws']:,} draws the median {chance} is {formats.reliability(found['median'])} and the mean "
         f"{formats.reliability(found['mean'])}.",
         "Each failure rate is drawn from a lognormal distribution whose median is the stated rate, and whose 95th "

@@ -42,7 +42,7 @@ def amount(problem: ReliabilityProblem, resource: str, value: float) -> str:
 
 def _what_was_asked(problem: ReliabilityProblem, is_given: bool) -> str:
     if is_given:
-        return "The question: how good is this design, as it stands?"
+        return "How good is this design, as it stands?"
     conditions = [
         f"{name} at most {amount(problem, name, problem.constraints[index].limit)}".replace("_", " ")
         for index, name in enumerate(problem.resource_names)
@@ -54,7 +54,7 @@ def _what_was_asked(problem: ReliabilityProblem, is_given: bool) -> str:
             conditions.append(f"{constraint.key.removeprefix('min_').replace('_', ' ')} at least {least}")
     goal = f"{'highest' if problem.measure.maximised else 'lowest'} {problem.measure.name.replace('_', ' ')}"
     within = f", with {formats.listing(list(dict.fromkeys(conditions)))}" if conditions else ""
-    return f"The question: which design has the {goal}{within}?"
+    return f"Which design has the {goal}{within}?"
 
 
 def _components(problem: ReliabilityProblem) -> dict[str, list[str]]:

@@ -76,6 +76,8 @@ def inputs(answer: Answer) -> TextTable | None:
     stated = [part.model_dump(exclude_none=True) for part in parts[:_MOST_INPUT_ROWS]]
     rows = [{name: _input_text(cell) for name, cell in row.items()} for row in stated]
     columns = _without_unnamed_components(as_columns(rows))
+    in_schema_order = [*(name for name in type(parts[0]).model_fields if name in columns), *columns]
+    columns = {name: columns[name] for name in in_schema_order}
     units = {**_UNITS_OF_INPUTS, **answer.problem.resource_units}
     cells = [[cell or "" for cell in row] for row in zip(*columns.values(), strict=True)]
     note = f"The first {len(rows)} of {len(parts):,} rows." if len(parts) > len(rows) else ""

@@ -10,6 +10,7 @@ from relbench.pages import formats
 if TYPE_CHECKING:
     from relbench.design.answer import Answer
 
+_MOST_LINES_IN_WORDS = 12
 _ONE_IN_MANY = 0.01
 _RAREST_IN_WORDS = 1e-12
 
@@ -32,13 +33,29 @@ def verdict(answer: "Answer") -> str:
     )
 
 
+def contents(answer: "Answer") -> list[str]:
+    """What a small design is made of."""
+    rows = answer.bill
+    if not 0 < len(rows) <= _MOST_LINES_IN_WORDS or not all("component" in row and "units" in row for row in rows):
+        return []
+    lines: dict[str, list[str]] = {}
+    for row in rows:
+        kind = "" if row["component"] == "1" else f" × {answer.problem.unit_label(row)}"
+        lines.setdefault(row["subsystem"], []).append(f"{row['units']}{kind}" if kind else _units(row["units"]))
+    return [f"It holds {'; '.join(f'{formats.listing(own)} in {name}' for name, own in lines.items())}."]
+
+
 def meaning(answer: "Answer") -> list[str]:
     """What the figures mean, how they compare with the design in hand, and how sure they are."""
-    sentences = [" ".join([*_odds(answer), *_lives(answer)]), " ".join(_comparison(answer)), " ".join(sureness(answer))]
+    sentences = [
+        " ".join([*_odds(answer), *_lives(answer)]),
+        " ".join(_comparison(answer)),
+        " ".join(_sureness(answer)),
+    ]
     return [sentence for sentence in sentences if sentence]
 
 
-def sureness(answer: "Answer") -> list[str]:
+def _sureness(answer: "Answer") -> list[str]:
     found, chance = answer.uncertainty, answer.problem.chance
     if found is None:
         return []
