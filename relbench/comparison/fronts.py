@@ -13,7 +13,8 @@ from relbench.pages.figures import lines
 from relbench.pages.figures.canvas import drawing
 from relbench.pages.formats import TextTable
 from relbench.pages.html import Section, write_page
-from relbench.study.fronts import FrontRun, hypervolume_ratio
+from relbench.study.fronts import FrontRun
+from relbench.study.indicators import Indicators
 
 _RUN_COLUMNS = ("problem", "seed", "hypervolume_ratio", "exact_points_found", "exact_points", "evaluations", "seconds")
 _TABLE_COLUMNS = ("Problem", "Front", "Points", "Found (median)", "Worst", "Median", "Best")
@@ -34,7 +35,8 @@ def write_hypervolumes(
             resource, _, failure = front.columns[:3]
             exact = front[[failure, resource]].to_numpy()
             own = {seed: run for (name, seed), run in sorted(runs.items()) if name == label}
-            ratios = {seed: hypervolume_ratio(run.points, exact) for seed, run in own.items()}
+            indicators = Indicators(exact)
+            ratios = {seed: indicators.hypervolume_ratio(run.points) for seed, run in own.items()}
             found = {seed: _points_found(run.points, exact) for seed, run in own.items()}
             run_rows += [
                 [label, seed, ratios[seed], found[seed], len(exact), run.evaluations, run.seconds]
