@@ -10,7 +10,18 @@ from typing import Any
 
 import numpy as np
 
-_AT_DESIGNS = ("use", "resources", "assess", "bill", "facts", "loss", "split", "breakdown", "loss_at", "system_moments")
+_AT_DESIGNS = (
+    "use",
+    "resources",
+    "assess",
+    "bill",
+    "facts",
+    "loss",
+    "split",
+    "breakdown",
+    "losses_at",
+    "system_moments",
+)
 _AT_OPTIONS = ("options", "grid", "at", "tabulate")
 
 
