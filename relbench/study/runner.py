@@ -32,6 +32,7 @@ class Runner:
     _courses: dict[Cell, dict[int, Course]] = dataclasses.field(default_factory=dict, init=False)
     """Of the first few runs of each plug-in's cell that this command has made, by seed."""
     _solutions: dict[str, Solution | None] = dataclasses.field(default_factory=dict, init=False)
+    _fronts: dict[str, Floats] = dataclasses.field(default_factory=dict, init=False)
 
     def references(self, cases: Sequence[Case], time_limit: float) -> list[Reference]:
         """A stored reference without a proof is sought again only if there is more time for it now."""
@@ -50,6 +51,7 @@ class Runner:
             else:
                 reference, self._solutions[key] = found
             self.store.add_reference(code, key, reference)
+            self._fronts.pop(key, None)
             self.progress.advance()
         return [self.store.reference(code, problem_key(case)) or Reference() for case in cases]
 
@@ -104,10 +106,14 @@ class Runner:
     def _front(self, case: Case) -> Floats | None:
         if not isinstance(case.problem, FrontProblem):
             return None
-        reference = self.store.reference(code_fingerprint(), problem_key(case))
-        if reference is None or reference.front is None:
-            return None
-        return case.problem.points(unpack_front(case.problem, reference.front, reference.kind == "optimal").table)
+        key = problem_key(case)
+        if key not in self._fronts:
+            reference = self.store.reference(code_fingerprint(), key)
+            if reference is None or reference.front is None:
+                return None
+            front = unpack_front(case.problem, reference.front, reference.kind == "optimal")
+            self._fronts[key] = case.problem.points(front.table)
+        return self._fronts[key]
 
     def _earlier_seed_checks(self) -> dict[Cell, SeedCheck]:
         record = self.store.last_experiment()
