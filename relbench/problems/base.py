@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -19,6 +19,7 @@ from relbench.problems.encodings.slots import Slots
 from relbench.problems.kernels import Space, repair_population, score_population
 from relbench.problems.looks import count_looks_of
 from relbench.problems.measures import DISCRETE_TOLERANCE, REAL_TOLERANCE, Measure
+from relbench.problems.private_copies import PrivateCopies
 from relbench.problems.schema import MOST_UNITS, ProblemSpec
 
 LIMIT_TOLERANCE = 1e-9
@@ -63,7 +64,7 @@ class Assessment:
     faults: list[str] = field(default_factory=list)
 
 
-class ReliabilityProblem(Problem):
+class ReliabilityProblem(PrivateCopies, Problem):
     """A design problem that scores whole populations in compiled code.
 
     Any real vector is accepted, and stands for the design that `repair` makes of it. A problem knows neither
@@ -87,8 +88,6 @@ class ReliabilityProblem(Problem):
     """Whether `Designs.weakness` tells the subsystems apart."""
     outside_scorer: Callable[[Floats], Designs | None] | None = None
     """Under ask and tell, what hands a run's candidates to the caller for scoring."""
-    _original: Any = None
-    _not_yet_copied: Mapping[str, Any] = MappingProxyType({})
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -203,37 +202,6 @@ class ReliabilityProblem(Problem):
         twin.ledger = ledger
         return twin
 
-    def private_copy(self, ledger: Ledger | None) -> Self:
-        """The problem for one run, which may change any of it. Designs are still repaired and scored by `original`.
-
-        Each attribute is copied when it is first read: a whole copy takes longer than a short run.
-        """
-        twin = object.__new__(type(self))
-        attributes = {**self._not_yet_copied, **vars(self)}
-        attributes.pop("_not_yet_copied", None)
-        attributes.pop("_original", None)
-        if "_tables" in attributes:
-            attributes["_tables"] = {}  # What a run finds there must not depend on the runs before it.
-        twin._not_yet_copied = attributes
-        twin._original = self.original
-        twin.ledger = ledger
-        kind: type = type(self)
-        for name in attributes.keys() & _class_attributes(kind):
-            setattr(twin, name, _copied(attributes[name]))
-        return twin
-
-    @property
-    def original(self) -> Self:
-        """The problem that this is a private copy of, or else itself. All runs share it, so none may change it."""
-        return self if self._original is None else self._original
-
-    if not TYPE_CHECKING:  # A type checker would accept any misspelt attribute.
-
-        def __getattr__(self, name: str) -> Any:
-            if name not in self._not_yet_copied:
-                return object.__getattribute__(self, name)
-            return vars(self).setdefault(name, _copied(self._not_yet_copied[name]))
-
     def changed(self, **keys: Any) -> Self:
         """The problem with some top-level keys of its file replaced."""
         return type(self)(self.spec.model_copy(update=keys))
@@ -334,20 +302,6 @@ count_looks_of(ReliabilityProblem)
 def short_json(design: Any) -> str:
     rounded = json.loads(json.dumps(design), parse_float=lambda text: float(f"{float(text):.6g}"))
     return json.dumps(rounded, ensure_ascii=False)
-
-
-def _copied(value: Any) -> Any:
-    """What a user's subclass holds and cannot be copied, such as an open file, is shared."""
-    try:
-        return copy.deepcopy(value)
-    except TypeError:
-        return value
-
-
-@functools.cache
-def _class_attributes(kind: type) -> frozenset[str]:
-    """Python finds these without asking `__getattr__`."""
-    return frozenset(dir(kind))
 
 
 def distinct_subsystems(parts: Sequence[Any]) -> list[str]:
