@@ -18,6 +18,19 @@ class Percentage(float):
     __slots__ = ()
 
 
+class Measured(float):
+    """A number whose cell's format shows a unit after it, such as years."""
+
+    __slots__ = ("unit",)
+    unit: str
+
+    @classmethod
+    def of(cls, number: float, unit: str) -> "Measured":
+        measured = cls(number)
+        measured.unit = unit
+        return measured
+
+
 @dataclass(frozen=True)
 class Unreadable:
     """A cell without a trustworthy value. It is an error only in a column that is used."""
@@ -48,6 +61,11 @@ def has_own_value(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(cell.strip())
     return cell is not None and not isinstance(cell, Covered)
+
+
+def is_stated(cell: Any) -> bool:
+    """Neither blank nor a dash."""
+    return cell is not None and not (isinstance(cell, str) and cell.casefold() in NO_VALUE)
 
 
 def tidy(cells: Cells) -> Cells:

@@ -3,7 +3,7 @@
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from relbench.errors import InputError
@@ -19,6 +19,7 @@ Row = tuple[int, Cells]
 @dataclass
 class Header:
     names: list[str]
+    first_row: int = 0
     last_row: int = 0
     widened: dict[int, Covered] = field(default_factory=dict)
     """The columns that have no name of their own, since one to their left is merged across them."""
@@ -57,6 +58,24 @@ def find_header(sheet: Sheet, key_column: str) -> Header | None:
             narrow = narrow or header
 
 
+def likeliest_header(sheet: Sheet, recognise: Callable[[str], str | None]) -> tuple[int, Header] | None:
+    """The first row with the most columns that `recognise` knows, and their number. Failing that, the fullest."""
+    rows = [(number, tidy(cells)) for number, cells in itertools.islice(sheet.rows(), HEADER_WITHIN)]
+    candidates = []
+    for position, (_, cells) in enumerate(rows):
+        words = {i: cell for i, cell in enumerate(cells) if isinstance(cell, str) and any(map(str.isalpha, cell))}
+        known = {i: recognise(word) for i, word in words.items() if not word.endswith(":")}
+        known = {i: meaning for i, meaning in known.items() if meaning}
+        if len(words) > 1:
+            merit = (len(set(known.values())), 0 if known else len(words))
+            candidates.append((merit, position, min(known or words)))
+    if not candidates:
+        return None
+    merit, position, column = max(candidates, key=lambda candidate: candidate[0])
+    band = [rows[position], *_merged_into(iter(rows[position + 1 :]), column)]
+    return merit[0], _header(band, sheet.where)
+
+
 def _merged_into(rows: Iterator[Row], column: int) -> Iterator[Row]:
     """The rows that the cell above them in `column` is merged down into."""
     for number, cells in rows:
@@ -67,7 +86,7 @@ def _merged_into(rows: Iterator[Row], column: int) -> Iterator[Row]:
 
 
 def _header(band: list[Row], where: str) -> Header:
-    header = Header([], last_row=band[-1][0])
+    header = Header([], first_row=band[0][0], last_row=band[-1][0])
     columns = list(itertools.zip_longest(*(cells for _, cells in band)))
     for column, stack in enumerate(columns):
         unreadable = next((cell for cell in stack if isinstance(cell, Unreadable)), None)

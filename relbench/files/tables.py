@@ -1,17 +1,17 @@
 """Tables as people keep them: find the header, tidy the cells, and remember where each row came from."""
 
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from relbench.errors import InputError, nearest, shorten
 from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
-from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header
+from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header, likeliest_header
 from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
 from relbench.files.sheets import MOST_COLUMNS, Sheet, open_sheets
 from relbench.validation import describe
@@ -23,15 +23,22 @@ _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _PERCENT_SIGNS = "%٪％"
 _SAVE_AS_UNICODE = "save it as CSV UTF-8 or xlsx"
 
+Recogniser = Callable[[str], str | None]
+
 
 class TableOptions(BaseModel):
     """What a user can say about a file that does not say it itself."""
 
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, defer_build=True)
 
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
+    columns: dict[str, str | None] = Field(default_factory=dict)
+    """The header of the column for each name. None, or `none`, if no column is to be read under that name."""
+    units: dict[str, str] = Field(default_factory=dict)
+    skip_rows: list[int] | int = Field(default_factory=list)
+    keep_rows: list[int] | int = Field(default_factory=list)
 
     @classmethod
     def of(cls, keys: Any) -> "TableOptions":
@@ -58,7 +65,12 @@ class Table:
     row_numbers: list[int]
     decimal_mark: str | None = "."
     mark_is_stated: bool = False
-    takes_options: bool = False
+    options: TableOptions | None = None
+    """None if the user has no `table` keys for this file, so that messages must name other remedies."""
+    is_written_out: bool = False
+    """Its rows are mappings in a problem file, whose values have their types already."""
+    titles: list[str] = field(default_factory=list)
+    """The lines above the header."""
     notes: list[str] = field(default_factory=list)
     header_fragments: dict[str, int] = field(default_factory=dict)
     merged_down: dict[int, dict[int, MergedRange]] = field(default_factory=dict)
@@ -105,16 +117,20 @@ class Table:
         lent = {column for column, rows in self.merged_down.items() if row in rows}
         return [cell for column, cell in enumerate(self.rows[row]) if has_own_value(cell) and column not in lent]
 
-    def refuse_merged_rows(self, column: int, end: int | None = None) -> None:
+    def refuse_merged_rows(self, column: int, rows: Collection[int] | None = None) -> None:
         """For a column in which one figure beside several rows may be their sum or their mean."""
         for row, merged in self.merged_down.get(column, {}).items():
-            if end is None or row < end:
+            if rows is None or row in rows:
                 reason = f"the merged cells {merged.name} could hold for each of their rows, or for all together."
                 raise self.error(row, column, f"{reason} Unmerge them, and give each row its own figure.")
 
+    def place(self, row: int) -> str:
+        separator = ": parts" if self.is_written_out else ","
+        return f"{self.where}{separator} row {self.row_numbers[row]}"
+
     def error(self, row: int, column: int, reason: str) -> InputError:
         stop = "" if reason.endswith((".", "?")) else "."
-        return InputError(f"{self.where}, row {self.row_numbers[row]}, column '{self.headers[column]}': {reason}{stop}")
+        return InputError(f"{self.place(row)}, column '{self.headers[column]}': {reason}{stop}")
 
     def learn_decimal_mark(self, numeric_columns: Collection[int]) -> None:
         """Let the numbers that can be read only one way decide those that can be read in two."""
@@ -131,16 +147,16 @@ class Table:
     def number(self, row: int, column: int, text: str | None = None) -> Decimal:
         """The number in a cell, or in `text` taken from that cell. A percentage becomes a fraction."""
         cell = self.rows[row][column] if text is None else text
-        number = self._as_written(row, column, cell)
+        number = self.as_written(row, column, cell)
         if "%" not in self.headers[column] or self.unit(column) != "%":
             return number
-        if isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip()[-1] in _PERCENT_SIGNS):
+        if shows_percent(cell):
             return number
         if 0 < number <= 1:
             raise self.error(row, column, f"{number} could be a fraction or a percentage. Take % out of the header")
         return number.scaleb(-2)
 
-    def _as_written(self, row: int, column: int, cell: Any) -> Decimal:
+    def as_written(self, row: int, column: int, cell: Any) -> Decimal:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return Decimal(repr(cell))
         if not isinstance(cell, str):
@@ -150,7 +166,7 @@ class Table:
         try:
             return parse_number(cell, mark)
         except AmbiguousNumberError as error:
-            option = ", or set table.decimal to point or comma" if self.takes_options else ""
+            option = ", or set table.decimal to point or comma" if self.options else ""
             raise self.error(row, column, f"{error}{option}") from None
         except ValueError as error:
             raise self.error(row, column, str(error)) from None
@@ -164,19 +180,28 @@ class Table:
         return "" if cell is None else str(cell)
 
 
-def read_table(path: Path, key_column: str, options: TableOptions | None = None) -> Table:
+def shows_percent(cell: Any) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.rstrip().endswith(tuple(_PERCENT_SIGNS)))
+
+
+def read_table(
+    path: Path, key_column: str, options: TableOptions | None = None, recognise: Recogniser | None = None
+) -> Table:
     """Read CSV, TSV or xlsx. The header is the first row with several cells that names `key_column`.
 
-    Without `options` the user has no `table` keys for this file, so messages name other remedies.
+    With `recognise`, which gives the meaning of a header that it knows, the header need not name that column.
     """
     takes_options = options is not None
     options = options or TableOptions()
     encoding_remedy = f"set table.encoding, or {_SAVE_AS_UNICODE}" if takes_options else _SAVE_AS_UNICODE
     sheets = open_sheets(path, options.encoding, options.sheet, encoding_remedy)
-    sheet, header = _find_table(sheets, key_column, path, takes_options)
+    key_header = options.columns.get(key_column) or key_column
+    found = _headers_found(sheets, key_header, recognise)
+    sheet, header = _the_table(found, key_header, path, takes_options)
     body = itertools.dropwhile(lambda row: row[0] <= header.last_row, sheet.rows())
     table = _collect(sheet.where, header, body, ragged=sheet.delimiter is None)
-    table.takes_options = takes_options
+    table.options = options if takes_options else None
+    table.titles = _titles(sheet, header)
     if options.decimal:
         table.decimal_mark = _DECIMAL_MARKS[options.decimal]
         table.mark_is_stated = True
@@ -190,29 +215,80 @@ def read_table(path: Path, key_column: str, options: TableOptions | None = None)
     return table
 
 
-def table_from_frame(frame: Any) -> Table:
+def table_from_frame(frame: Any, options: TableOptions | None = None) -> Table:
     """A pandas DataFrame, whose rows are numbered from 1."""
     if any(frame.index.names):
         frame = frame.reset_index()
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     header = Header([str(name).strip() for name in frame.columns])
-    return _collect("the DataFrame", header, enumerate(cells, 1), ragged=True)
+    table = _collect("the DataFrame", header, enumerate(cells, 1), ragged=True)
+    table.options = options
+    return table
 
 
-def _find_table(sheets: Iterable[Sheet], key_column: str, path: Path, takes_options: bool) -> tuple[Sheet, Header]:
-    """A text file comes as one sheet for each possible delimiter, and the one that gives most columns is right."""
-    found = []
+def table_from_mappings(rows: list[Any], where: str, options: TableOptions | None = None) -> Table:
+    """Rows as a problem file lists them. Each key that any of them has is a column."""
+    table = Table(where, [], [], list(range(1, len(rows) + 1)), options=options, is_written_out=True)
+    keys: dict[Any, None] = {}
+    for index, row in enumerate(rows):
+        if not isinstance(row, dict):
+            raise InputError(f"{table.place(index)}: expected keys and values, as in {{subsystem: pump, cost: 5}}.")
+        keys |= dict.fromkeys(row)
+    if len(keys) > MOST_COLUMNS or len(keys) * len(rows) > _MOST_CELLS:
+        raise InputError(f"{where}: parts: more than the limit of {MOST_COLUMNS} columns or {_MOST_CELLS:,} cells.")
+    table.headers = list(map(str, keys))
+    table.rows = [[row.get(key) for key in keys] for row in rows]
+    return table
+
+
+def _headers_found(sheets: list[Sheet], key_column: str, recognise: Recogniser | None) -> list[tuple[Sheet, Header]]:
+    """Those that name the key column, unless it is only a label in a title block. Else the best recognised."""
+    keyed = [(sheet, find_header(sheet, key_column)) for sheet in sheets]
+    found = [(sheet, header) for sheet, header in keyed if header]
+    if recognise is None:
+        return found
+    for _, header in found:
+        meanings = {recognise(name) for name in header.names if not name.endswith(":")}
+        if len(meanings - {None}) > 1:
+            return found
+    rated = []
     for sheet in sheets:
-        header = find_header(sheet, key_column)
-        if header:
-            found.append((sheet, header))
+        likeliest = likeliest_header(sheet, recognise)
+        if likeliest:
+            rated.append((sheet, *likeliest))
+    most_known = max((known for _, known, _ in rated), default=0)
+    if found and most_known < 2:
+        return found
+    return [(sheet, header) for sheet, known, header in rated if known == most_known]
+
+
+def _the_table(
+    found: list[tuple[Sheet, Header]], key_column: str, path: Path, takes_options: bool
+) -> tuple[Sheet, Header]:
+    """A text file comes as one sheet for each possible delimiter, and the one that gives most columns is right."""
     if not found:
         raise InputError(f"{path}: no header row with a column '{key_column}' in the first {HEADER_WITHIN} rows.")
     is_workbook = all(sheet.delimiter is None for sheet, _ in found)
     if is_workbook and len(found) > 1:
+        titles = ", ".join(sheet.where.removeprefix(f"{path}, sheet ") for sheet, _ in found)
         remedy = "Name one with table.sheet=NAME" if takes_options else "Hide all but one"
-        raise InputError(f"{path}: several sheets have a '{key_column}' column. {remedy}.")
+        raise InputError(f"{path}: several sheets have such a table: {titles}. {remedy}.")
     return max(found, key=lambda pair: len(pair[1].names))
+
+
+def _titles(sheet: Sheet, header: Header) -> list[str]:
+    above = itertools.takewhile(lambda row: row[0] < header.first_row, sheet.rows())
+    return [line_of(tidy(cells), sheet.delimiter) for _, cells in above] if header.first_row > 1 else []
+
+
+def line_of(cells: Cells, delimiter: str | None = None) -> str:
+    """The cells of a title or a footnote as one line. A comma in its text splits it into cells."""
+    texts = [str(cell) for cell in cells if has_own_value(cell) and not isinstance(cell, Unreadable)]
+    line = ""
+    for text in texts:
+        splits_a_number = delimiter == "," and line[-1:].isdigit() and text.startswith("000")
+        line += f",{text}" if splits_a_number else f" {text}"
+    return line.strip()
 
 
 def _collect(where: str, header: Header, body: Iterable[tuple[int, Cells]], ragged: bool) -> Table:

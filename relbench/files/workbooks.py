@@ -17,7 +17,8 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import get_column_letter, range_boundaries
 
 from relbench.errors import InputError
-from relbench.files.cells import Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value
+from relbench.files.cells import Cells, Covered, Measured, MergedRange, Percentage, Unreadable, has_own_value
+from relbench.files.units import counts_usage, parse_unit
 
 MOST_UNPACKED_BYTES = 200_000_000
 
@@ -135,6 +136,9 @@ def _value(cell: Any) -> Any:
         return Unreadable(f"the error {value}, in cell {cell.coordinate}")
     if cell.data_type != "n" or not cell.has_style:
         return value
+    unit = _unit_shown(cell.number_format)
+    if unit:
+        return Measured.of(value, unit)
     sign = _percent_sign(cell.number_format)
     if sign is None:
         return value
@@ -146,6 +150,18 @@ def _value(cell: Any) -> Any:
         f"{value} in cell {cell.coordinate} could be a fraction or a percentage, since its format "
         f"{cell.number_format} has % as mere text. Format it as a percentage or as a plain number"
     )
+
+
+@functools.lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str | None:
+    """The unit of the stored number. Each comma that ends the digits shows it divided by a thousand."""
+    for_positive_numbers = number_format.split(";")[0]
+    text = "".join(itertools.chain(*_FORMAT_TEXT.findall(for_positive_numbers))).strip()
+    unit = parse_unit(text)
+    if not (counts_usage(text) or (unit and unit.clock)):
+        return None
+    commas = re.search(r"[0#](,+)(?![0#,])", _FORMAT_TEXT.sub("", for_positive_numbers))
+    return f"10^-{3 * len(commas[1])} x {text}" if commas else text
 
 
 @functools.lru_cache(maxsize=256)

@@ -19,14 +19,14 @@ from relbench.compiled import Stopwatch
 from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
-from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
+from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame, table_from_mappings
 from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.generation import generate
 from relbench.models.objectives import take_objectives, with_objectives
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
-from relbench.problems.parts import Parts, from_list, from_table
+from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
 from relbench.validation import describe, first_mistake
 
@@ -39,6 +39,10 @@ _LOADER_KEYS = ("generate", "table", "objectives")
 """Keys that are not in any model's schema."""
 _LONGEST_FILE_NAME = 250
 _UNNAMED = "the problem"
+_NO_UNITS = (
+    "The table states no unit of time, so its rates and lives are taken to be in that of mission_time, which the "
+    "answer calls hours. To convert them, state it with table.units."
+)
 
 Builder = Callable[[Any], ReliabilityProblem]
 
@@ -147,6 +151,8 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
         question = take_objectives(document)
         resources = _resource_columns(document, schema)
         table_options = TableOptions.of(document.pop("table", None))
+        keys = read_keys(document)
+    document = keys.document
 
     def locate(key: str) -> Path:
         return _path_of(document[key], folder, is_typed=key in settings)
@@ -156,16 +162,24 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
         document, file_notes = model.read_files(document, locate)
     source = locate("parts") if isinstance(document.get("parts"), str | os.PathLike) else document.get("parts")
     totalled = purpose.totalled if issubclass(schema.row, ResourceRow) else ()
-    parts = _read_parts(source, schema, resources, totalled, table_options, where)
+    request = Request(schema.row, resources, totalled, keys.mission)
+    parts = _read_parts(source, request, table_options, where)
     if row_settings:
-        rows = _with_settings({"parts": parts.rows if parts else []}, row_settings)["parts"]
-        if parts:
-            parts = replace(parts, rows=from_list(rows, schema.row, resources, where, totalled).rows)
+        parts = _with_rows_changed(parts, row_settings, request, where)
+    if parts and keys.installed:
+        parts.rows = [row if "quantity" in row else {"units": keys.installed} | row for row in parts.rows]
+    timings = parts.timings if parts else []
+    with _mistakes_located(where):
+        keys.document = document
+        unit_notes = keys.notes + reconcile(keys, timings, has_mission="mission_time" in schema.model_fields)
+    states_no_unit = timings and not keys.units and not any(timing.units for timing in timings)
+    if states_no_unit and _is_a_users_table(source) and keys.mission:
+        unit_notes.append(_NO_UNITS)
 
     with Stopwatch() as stopwatch:
         problem = _build(purpose.build or model.problem, schema, document, parts, where)
     problem.build_seconds = stopwatch.seconds
-    problem.notes = (parts.notes if parts else []) + file_notes + problem.notes
+    problem.notes = (parts.notes if parts else []) + unit_notes + file_notes + problem.notes
     return with_objectives(problem, question)
 
 
@@ -206,8 +220,15 @@ def _with_settings(document: Document, settings: Settings) -> Document:
 def _refuse_unknown_keys(document: Document, schema: type[ProblemSpec], where: str) -> None:
     known = [*schema.model_fields, *_LOADER_KEYS]
     for key in document:
-        if key not in known:
-            raise UnknownKeyError(key, known, where)
+        if key in known:
+            continue
+        owners = [
+            name for name, model in all_models().items() if model.has_files and key in model.problem.schema.model_fields
+        ]
+        if owners:
+            choices = " or ".join(f"model={name}" for name in owners)
+            raise InputError(f"unknown key '{key}' in the {document['model']} model. It is a key of {choices}.")
+        raise UnknownKeyError(key, known, where)
 
 
 def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str]:
@@ -230,24 +251,32 @@ def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str
     return list(names.values())
 
 
-def _read_parts(
-    parts: Any,
-    schema: type[ProblemSpec],
-    resources: list[str],
-    totalled: Sequence[str],
-    options: TableOptions,
-    where: str,
-) -> Parts | None:
+def _read_parts(parts: Any, request: Request, options: TableOptions, where: str) -> Parts | None:
     """None if `parts` is no table and no list, which the schema will then judge."""
     if isinstance(parts, Path):
-        return from_table(read_table(parts, "subsystem", options), schema.row, resources, totalled)
+        return from_table(read_table(parts, "subsystem", options, recogniser(request, options)), request)
     if hasattr(parts, "columns"):
-        return from_table(table_from_frame(parts), schema.row, resources, totalled)
+        return from_table(table_from_frame(parts, options), request)
     if not isinstance(parts, list):
         return None
     if len(parts) > MOST_PARTS:
         raise InputError(f"{where}: parts: more than the limit of {MOST_PARTS:,} rows.")
-    return from_list(parts, schema.row, resources, where, totalled)
+    return from_table(table_from_mappings(parts, where, options), request)
+
+
+def _with_rows_changed(parts: Parts | None, settings: Settings, request: Request, where: str) -> Parts | None:
+    """The rows are in hours by now, and so is a new value that states no unit."""
+    rows = _with_settings({"parts": parts.rows if parts else []}, settings)["parts"]
+    if parts is None:
+        return None
+    changed = from_table(table_from_mappings(rows, where), request)
+    timings = parts.timings + [timing for timing in changed.timings if timing.units]
+    return replace(parts, rows=changed.rows, notes=list(dict.fromkeys(parts.notes + changed.notes)), timings=timings)
+
+
+def _is_a_users_table(parts: Any) -> bool:
+    """The shipped benchmarks have no unit of time, as in their papers."""
+    return not parts.is_relative_to(shipped.CONF) if isinstance(parts, Path) else hasattr(parts, "columns")
 
 
 def _build(
@@ -274,5 +303,4 @@ def _in_its_row(error: RowError, parts: Parts | None, where: str) -> InputError:
     place = parts.places[error.row] if parts else where
     if error.column:
         return InputError(f"{place}, column '{error.column}': {error.reason}")
-    unused = [note for note in parts.notes if note.startswith("Columns not used")] if parts else []
-    return InputError(" ".join([f"{place}: {error.reason}", *unused]))
+    return InputError(" ".join([f"{place}: {error.reason}", *(parts.passed_over if parts else [])]))

@@ -119,7 +119,7 @@ REFUSALS = {
         [["subsystem", "mtbf", "cost"], ["a", 5, "=1+1"]]
     ),
     "row 2: a quotation mark opens here": CLEAN.replace("légère", '"légère'),
-    "units are not converted": CLEAN.replace("failure_rate", "failure rate (per million hours)"),
+    "unknown unit 'per fortnight'": CLEAN.replace("failure_rate", "failure rate (per fortnight)"),
     "Did you mean 'strategy'": "subsystem,stratgy,mtbf,cost\na,cold,9,1\n",
     "both stand for 'cost'": "subsystem,mtbf,cost,Cost (EUR)\na,9,1,2\n",
     "no column 'cost'. Is 'costs' meant": CLEAN.replace("cost", "costs"),
@@ -128,7 +128,7 @@ REFUSALS = {
     "row 6, column 'cost': a value is required": CLEAN + "tank\n",
     "row 3, column 'cost': the column mixes $ and €": CLEAN.replace("1200.5", "$1200.5").replace("2100", "€2100"),
     "'feed-pump' differs from 'feed pump'": CLEAN.replace("valve,a", "feed pump,a").replace("valve,b", "feed-pump,b"),
-    "Columns not used: MTTF": "subsystem,MTTF,cost\na,900,1\n",
+    "Columns not used: Endurance": "subsystem,Endurance,cost\na,900,1\n",
     "row 2, column 'mtbf': '50.000' could be": "subsystem\tmtbf\tcost\na\t50.000\t1\n",
     "no rows below the header": HEADER,
     "several sheets": workbook(cells(CLEAN), cells(CLEAN)),

@@ -74,6 +74,7 @@ READ = {
     "old values hidden under a merged cell": rewritten(
         workbook(PLAIN, C3=1, C4=1), ("</sheetData>", '</sheetData><mergeCells><mergeCell ref="C2:C4"/></mergeCells>')
     ),
+    "a merged section heading": workbook([HEADER, PUMP, ["Air side"], FAN, VALVE], ["A3:E3"]),
     "a merged title": workbook([["Subsystem"], *PLAIN], ["A1:ZZ1"]),
     "a merged total and footnote": workbook(
         [*PLAIN, ["Total", None, None, None, "=SUM(E2:E4)"], ["Prices as of last spring"]], ["A5:D5", "A6:E7"]
@@ -136,15 +137,14 @@ def test_a_true_zero_is_read(content, saved):
 REFUSED = {
     "row 3, column 'cost': the merged cells E2:E4 could hold for each": workbook(PLAIN, ["E2:E4"]),
     "row 3, column 'k': the merged cells B3:C3 span several columns": workbook(PLAIN, ["B3:C3"]),
-    "the merged cells A3:E3 span": workbook([HEADER, PUMP, ["Air side"], FAN], ["A3:E3"]),
     "row 2, column 'k': its header is merged across C1:D1": workbook(
         [[*HEADER[:3], None, *HEADER[3:]], [*PUMP[:2], None, *PUMP[2:]]], ["C1:D1"]
     ),
     "'k' is only a part of the heading of the column 'k needed'": workbook(
         [HEADER, [None, None, "needed"], PUMP], ["A1:A2", "B1:B2", "D1:D2", "E1:E2"]
     ),
-    "column 'mtbf (years)': units are not converted": workbook(
-        [["subsystem", "cost", "Lives (years)"], [None, None, "scale (h)", "mtbf"], ["pump", 1, None, 5]],
+    "column 'mtbf (cycles)': 'cycles' counts use and not time": workbook(
+        [["subsystem", "cost", "Lives (cycles)"], [None, None, "scale (h)", "mtbf"], ["pump", 1, None, 5]],
         ["A1:A2", "B1:B2", "C1:D1"],
     ),
     "row 3, column 'cost': a formula that was never computed, in cell E3": saved_by(

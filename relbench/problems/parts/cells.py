@@ -1,0 +1,119 @@
+"""The value of each cell of a column that is read, under the rules of that column."""
+
+import functools
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from relbench.errors import shorten
+from relbench.files.cells import Covered, is_stated
+from relbench.problems.parts.columns import Column, Columns, is_numeral
+from relbench.problems.parts.headings import TIMED
+from relbench.problems.parts.spellings import parse_arrangement, usual_distribution, usual_strategy
+from relbench.problems.parts.times import Context, TimeColumn
+from relbench.problems.schema import Row
+from relbench.validation import first_mistake
+
+_CURRENCY = re.compile("[$£¥\u20a0-\u20bf\ufdfc]")
+_COUNT = re.compile(r"[x×]? ?(\d+) ?(?:[x×]|pcs?\.?|pieces?|ea\.?|each|off|nos?\.?|units?|stk\.?)?", re.IGNORECASE)
+
+
+class CellReader:
+    def __init__(self, columns: Columns, contexts: dict[Column, Context]) -> None:
+        self._columns, self._table = columns, columns.table
+        self.contexts = contexts
+        self._times: dict[Column, TimeColumn] = {}
+
+    def times(self, column: Column) -> TimeColumn:
+        if column not in self._times:
+            self._times[column] = TimeColumn(self._table, column, self.contexts.get(column, Context()))
+        return self._times[column]
+
+    def is_text(self, column: Column) -> bool:
+        return column.name in self._columns.request.schema.text_columns and column.name in self._columns.fields
+
+    def value(self, row: int, column: Column) -> Any:
+        """None if the cell states none. An `Arrangement` where it says more than a number or a word."""
+        table = self._table
+        cell = table.rows[row][column.index]
+        if cell is None or not self._is_stated(cell, column):
+            return None
+        if column.meaning in TIMED:
+            return self.times(column).read(row)
+        if column.meaning in ("arrangement", "k", "strategy"):
+            arrangement = self._arrangement(row, column)
+            if arrangement:
+                return arrangement
+        if self.is_text(column):
+            text = cell if table.is_written_out else table.text(row, column.index)
+            usual = {"strategy": usual_strategy, "distribution": usual_distribution}.get(column.meaning)
+            return usual(text) if usual else text
+        count = _COUNT.fullmatch(cell) if isinstance(cell, str) and column.meaning in ("quantity", "units") else None
+        if count:
+            return float(count[1])
+        if table.is_written_out and not (is_numeral(cell) and self._is_in_percent(cell, column)):
+            return cell
+        if isinstance(cell, str) and "|" in cell:
+            return [float(table.number(row, column.index, point)) for point in cell.split("|")]
+        return float(table.number(row, column.index))
+
+    def as_written(self, row: int, column: Column) -> Decimal:
+        """With the digits that the cell has."""
+        if column.meaning in TIMED:
+            return self.times(column).as_written(row)
+        return self._table.as_written(row, column.index, self._table.rows[row][column.index])
+
+    def check(self, column: Column, rows: Sequence[int], values: Sequence[Any]) -> None:
+        """Refuse what the schema would, while the column can still be left out."""
+        if column.name not in self._columns.fields or column.name != column.meaning:
+            return
+        adapter = _adapter(self._columns.request.schema, column.name)
+        for row, value in zip(rows, values, strict=True):
+            try:
+                if isinstance(value, str | int | float):
+                    adapter.validate_python(value)
+            except ValidationError as error:
+                raise self._table.error(row, column.index, first_mistake(error)[1]) from None
+
+    def refuse_mixed_currencies(self, column: Column, rows: Sequence[int]) -> None:
+        signs: set[str] = set()
+        for row in rows:
+            cell = self._table.rows[row][column.index]
+            if isinstance(cell, str):
+                signs.update(_CURRENCY.findall(cell))
+            if len(signs) > 1:
+                raise self._table.error(row, column.index, f"the column mixes {' and '.join(sorted(signs))}")
+
+    def _is_in_percent(self, cell: Any, column: Column) -> bool:
+        """In a problem file, a fraction under a key with % stays one."""
+        return "%" in self._table.headers[column.index] and not isinstance(cell, str) and cell > 1
+
+    def _is_stated(self, cell: Any, column: Column) -> bool:
+        if isinstance(cell, Covered) and column.name in ("component", "part"):
+            # A subsystem's name that is merged across both columns leaves its one component unnamed.
+            return all(cell.merged.first_column != own.index for own in self._columns.named("subsystem"))
+        if is_stated(cell):
+            return True
+        is_a_name = self._table.is_written_out and self.is_text(column)
+        return is_a_name or column.name in self._columns.request.required
+
+    def _arrangement(self, row: int, column: Column) -> Any:
+        cell = self._table.rows[row][column.index]
+        arrangement = parse_arrangement(cell) if isinstance(cell, str) else None
+        if column.meaning == "arrangement" and arrangement is None:
+            reason = f"{shorten(cell)} is not an arrangement such as 2oo3, N+1 or cold standby"
+            raise self._table.error(row, column.index, reason)
+        if column.meaning == "strategy" and usual_strategy(cell) == "active":
+            return None  # It says nothing of how many are needed.
+        is_only_a_word = column.meaning == "k" and cell in ("no", "No", "n", "N")
+        return None if is_only_a_word or "k" not in self._columns.fields else arrangement
+
+
+@functools.cache
+def _adapter(schema: type[Row], name: str) -> TypeAdapter[Any]:
+    field = schema.model_fields[name]
+    annotation: Any = Annotated[field.annotation, field]
+    return TypeAdapter(annotation)

@@ -1,0 +1,245 @@
+"""Which column of a table is read under which name: by `table.columns`, by its exact name, or by a usual one."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from relbench.errors import InputError, nearest, unknown
+from relbench.files.cells import is_stated
+from relbench.files.headers import column_key
+from relbench.files.tables import Recogniser, Table, TableOptions
+from relbench.files.units import parse_unit
+from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, Heading, meaning_of, parse_heading
+from relbench.problems.parts.request import SWITCHED_OFF, Request, setting
+
+RECIPROCALS = {"mtbf": "failure_rate", "failure_rate": "mtbf", "mttr": "repair_rate", "repair_rate": "mttr"}
+_NUMERAL = re.compile(r"\W*\d[\d\W]*([eE][-+]?\d+)?\W*")
+_READ_THROUGH_ANOTHER = {**RECIPROCALS, "unreliability": "reliability", "arrangement": "k"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """The schema's name for it, or the resource's."""
+    index: int
+    meaning: str
+    """What it holds. A column of `mtbf` can be read under the name `failure_rate`."""
+    is_exact: bool = False
+    is_chosen: bool = False
+    """By `table.columns`."""
+
+
+def recogniser(request: Request, options: TableOptions) -> Recogniser:
+    """For finding the header among the first rows."""
+    chosen = [header for header in options.columns.values() if header]
+    keys = {column_key(name) for name in (*request.schema.model_fields, *request.resources, *chosen)}
+
+    def recognise(header: str) -> str | None:
+        key = column_key(header)
+        return parse_heading(header).meaning or (key if key in keys else None)
+
+    return recognise
+
+
+def is_numeral(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return _NUMERAL.fullmatch(cell) is not None
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def holds_numbers(table: Table, column: int) -> bool:
+    """Most of its cells do. A stray word among them is then a mistake, and not a reason to take them all for text."""
+    stated = [row[column] for row in table.rows if is_stated(row[column])]
+    words = [cell for cell in stated if isinstance(cell, str | bool) and not is_numeral(cell)]
+    return 2 * len(words) < len(stated)
+
+
+def chosen_column(table: Table, name: str, header: str) -> int:
+    """The column that `table.columns` gives for a name."""
+    matches = [i for i, own in enumerate(table.headers) if own.casefold() == header.casefold()]
+    matches = matches or [i for i, own in enumerate(table.headers) if _letters(own) == _letters(header)]
+    matches = matches or [i for i, own in enumerate(table.headers) if column_key(own) == column_key(header)]
+    if not matches:
+        raise InputError(f"{table.where}: table.columns.{name}: no column '{header}'. {columns_seen(table)}")
+    if len(matches) > 1:
+        both = " and ".join(f"'{table.headers[i]}'" for i in matches[:2])
+        raise InputError(f"{table.where}: table.columns.{name}: '{header}' could be each of {both}.")
+    return matches[0]
+
+
+def columns_seen(table: Table) -> str:
+    return f"Its columns are: {', '.join(filter(None, table.headers))}."
+
+
+def _letters(header: str) -> str:
+    return "".join(filter(str.isalnum, header.casefold()))
+
+
+class Columns:
+    """The columns that are read so far. Those that name the rows by a usual name are added by `naming`."""
+
+    def __init__(self, table: Table, request: Request, taken: Iterable[int] = ()) -> None:
+        self.table, self.request = table, request
+        self.headings = [parse_heading(header) if header else Heading() for header in table.headers]
+        self.read: list[Column] = []
+        self.taken = set(taken)
+        """Also the columns that serve in another way, such as those of units."""
+        limited = set(map(column_key, request.resources))
+        self.totalled = [name for name in request.totalled if column_key(name) not in limited]
+        self.fields = [name for name in request.schema.model_fields if column_key(name) not in limited]
+        self.switched_off: set[str] = set()
+        self._keys = list(map(column_key, table.headers))
+
+        self._add_chosen()
+        names = [*request.resources, *self.fields, *self.totalled]
+        for name in names:
+            self._add_exact(name)
+        for name in names:
+            self._add_usual(name)
+        self._add_by_company()
+        for meaning, name in _READ_THROUGH_ANOTHER.items():
+            is_missing = meaning == "arrangement" or not self.named(name)
+            if meaning not in self.fields and self.may_read(name) and is_missing:
+                self._add_all(name, meaning, self.free(meaning))
+
+    def named(self, *names: str) -> list[Column]:
+        return [column for column in self.read if column.name in names]
+
+    def free(self, *meanings: str) -> list[int]:
+        """The columns with one of these meanings that are not read and not empty, the likeliest first."""
+        found = [
+            index
+            for index, heading in enumerate(self.headings)
+            if heading.meaning in meanings and index not in self.taken and not self._is_empty(index)
+        ]
+        headings = self.headings
+        return sorted(
+            found, key=lambda i: (meanings.index(str(headings[i].meaning)), headings[i].is_extended, headings[i].rank)
+        )
+
+    def may_read(self, name: str) -> bool:
+        is_settled = name in self.switched_off or any(column.is_chosen for column in self.named(name))
+        return name in (*self.fields, *self.request.resources, *self.totalled) and not is_settled
+
+    def add(self, column: Column) -> None:
+        self.read.append(column)
+        self.taken.add(column.index)
+
+    def remove(self, column: Column) -> None:
+        self.read.remove(column)
+        self.taken.discard(column.index)
+
+    def require(self, names: Iterable[str]) -> None:
+        for name in names:
+            if self.named(name):
+                continue
+            near = nearest(name, filter(None, self.table.headers))
+            hint = f"Is '{near}' meant?" if near else columns_seen(self.table)
+            remedy = setting(f"table.columns.{name}", near or "HEADER")
+            raise InputError(f"{self.table.where}: no column '{name}'. {hint} Name its column with {remedy}.")
+
+    def _add_chosen(self) -> None:
+        names = {column_key(name): name for name in (*self.totalled, *self.fields, *self.request.resources)}
+        stand_ins = {meaning: name for meaning, name in _READ_THROUGH_ANOTHER.items() if name in self.fields}
+        for key, header in (self.table.options or TableOptions()).columns.items():
+            name = names.get(column_key(key)) or stand_ins.get(key)
+            is_off = header is None or header.casefold() == SWITCHED_OFF
+            if name is None and meaning_of(key) in AMOUNTS:
+                continue  # A resource that this question does not limit.
+            if name is None:
+                raise InputError(f"{self.table.where}: table.columns: {unknown('name', key, names.values())}")
+            if is_off:
+                self.switched_off.add(name)
+                continue
+            meaning = meaning_of(name) if column_key(key) in names else key
+            index = chosen_column(self.table, name, str(header))
+            self.add(Column(name, index, self._as_resource(name, meaning), is_exact=True, is_chosen=True))
+
+    def _as_resource(self, name: str, meaning: str) -> str:
+        is_resource = name in self.request.resources and meaning not in AMOUNTS
+        return "resource" if is_resource else meaning
+
+    def _add_exact(self, name: str) -> None:
+        if not self.may_read(name):
+            return
+        key = column_key(name)
+        matches = [i for i, own in enumerate(self._keys) if own == key and i not in self.taken]
+        is_optional = name in self.totalled or (name in self.request.yielding and name in self.fields)
+        if not matches and not is_optional and key not in self._keys:
+            self.table.column(name)  # Refuses a name that is only a part of a merged heading.
+        per_unit = [i for i in matches if not self.headings[i].is_extended and not self._is_a_share(i)]
+        matches = per_unit or matches
+        if name not in ("failure_rate", "mtbf") and self._overlap(matches):
+            if not is_optional:
+                raise self._ambiguity(name, matches)
+            matches = matches[:1]
+        for index in matches:
+            self.add(Column(name, index, self._as_resource(name, meaning_of(name)), is_exact=True))
+
+    def _ambiguity(self, name: str, matches: list[int]) -> InputError:
+        first, second = (self.table.headers[i] for i in matches[:2])
+        return InputError(
+            f"{self.table.where}: the columns '{first}' and '{second}' both stand for '{name}'. "
+            f"Keep one, or choose with {setting(f'table.columns.{name}', first)}."
+        )
+
+    def _add_usual(self, name: str) -> None:
+        meaning = self._as_resource(name, meaning_of(name))
+        if meaning in NAMES or not self.may_read(name):
+            return
+        if meaning in LIVES and any(column.is_chosen for column in self.named(*LIVES)) and meaning != "scale":
+            candidates = [i for i in self.free(meaning) if not self._overlap([i, *self._indices(*LIVES)])]
+        else:
+            candidates = [i for i in self.free(meaning) if not self._is_a_share(i)]
+        if meaning == "scale":  # ETA is also when a delivery is due.
+            candidates = candidates if self.named("shape") or self.free("shape", "beta") else []
+        self._add_all(name, meaning, candidates)
+
+    def _add_all(self, name: str, meaning: str, candidates: list[int]) -> None:
+        """A row may state its life in any of several columns. Of other columns with one meaning, one is read."""
+        for index in candidates:
+            rivals = [column.index for column in self.named(name)]
+            is_another_statement = meaning in ("failure_rate", "mtbf") and not self.headings[index].is_extended
+            if is_another_statement or meaning == "arrangement" or not self._overlap([*rivals, index]):
+                self.add(Column(name, index, meaning))
+
+    def _add_by_company(self) -> None:
+        """Names whose meaning depends on the other columns."""
+        if self.named("scale") or self._mentions("weibull"):
+            self._add_first("shape", "beta")
+        if self._mentions("weibull") and not self._mentions("gamma") and self.named("shape"):
+            self._add_first("scale", "alpha")
+        if not self.named(*LIVES):
+            self._add_first("failure_rate", "base_rate")
+        if self.named("k") or not self.named("subsystem"):
+            self._add_first("quantity", "n")
+        self._add_first("k" if self.named("quantity", "units") else "quantity", "needed")
+
+    def _add_first(self, name: str, meaning: str) -> None:
+        candidates = [index for index in self.free(meaning) if meaning != "n" or not self._counts_the_rows(index)]
+        if candidates and self.may_read(name) and not self.named(name):
+            self.add(Column(name, candidates[0], name))
+
+    def _counts_the_rows(self, index: int) -> bool:
+        cells = [str(row[index]).removesuffix(".0") for row in self.table.rows if is_numeral(row[index])]
+        return len(cells) > 2 and cells == [str(number) for number in range(1, len(cells) + 1)]
+
+    def _mentions(self, word: str) -> bool:
+        cells = (row[index] for index in self._indices("distribution") for row in self.table.rows)
+        return any(word in str(text).casefold() for text in (*cells, *self.table.titles))
+
+    def _indices(self, *names: str) -> list[int]:
+        return [column.index for column in self.named(*names)]
+
+    def _is_a_share(self, index: int) -> bool:
+        """`Failure rate (%)` is a row's share of the whole."""
+        heading = self.headings[index]
+        unit = parse_unit(" ".join(heading.remarks))
+        return heading.meaning == "failure_rate" and unit is not None and unit.share != 1 and not unit.clock
+
+    def _is_empty(self, index: int) -> bool:
+        return not any(is_stated(row[index]) for row in self.table.rows)
+
+    def _overlap(self, indices: list[int]) -> bool:
+        return len(indices) > 1 and any(sum(is_stated(row[i]) for i in indices) > 1 for row in self.table.rows)

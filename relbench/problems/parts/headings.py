@@ -1,0 +1,199 @@
+"""What a header means: the usual names of each column, and the unit and the other words that come with them."""
+
+import functools
+import re
+from dataclasses import dataclass
+
+from relbench.files.headers import column_key
+from relbench.files.units import counts_usage, parse_unit, plain_text
+
+RATES = ("failure_rate", "repair_rate")
+DURATIONS = ("mtbf", "scale", "life_ceiling", "mttr")
+TIMED = (*RATES, *DURATIONS)
+CHANCES = ("reliability", "unreliability")
+LIVES = ("failure_rate", "mtbf", "scale", *CHANCES)
+AMOUNTS = ("cost", "weight", "volume", "power")
+NAMES = ("subsystem", "assembly", "item", "component", "label", "option", "make")
+
+_USUAL_NAMES = {  # The likelier name comes first.
+    "subsystem": "subsystem, subsystem name, subsystems, teilsystem, sous-système, subsistema, подсистема, 子系统, "
+    "زیرسیستم",
+    "assembly": "subassembly, assembly, assembly name, assy, module, board, lru, baugruppe",
+    "item": "block, block name, stage, equipment, equipment name, item, item name, asset, asset name, machine, "
+    "element, device, function",
+    "component": "component, component name, components, komponente, composant, componente",
+    "label": "name, part name, part, item description, part description, component description, "
+    "equipment description, description, desc, nomenclature, designation, bezeichnung, benennung, bauteil, "
+    "component type, part type, equipment type, device type, tag, tag no, tag number, designator, "
+    "reference designator, designators, ref des, reference, references, ref, part number, part no, pn, mpn, "
+    "system, unit, unit name, section, group, category, item no, item number, id",
+    "option": "option, alternative, candidate, choice, variant, grade, version",
+    "make": "model, type, make, brand, vendor, supplier, manufacturer",
+    "failure_rate": "failure rate, failure rates, lambda, λ, λp, lambda p, λi, fail rate, fr, hazard rate, "
+    "rate of failure, failure frequency, ausfallrate, taux de défaillance, tasa de fallos, tasa de falla, "
+    "интенсивность отказов, 失效率, 故障率, نرخ خرابی",
+    "base_rate": "base failure rate, generic failure rate, basic failure rate, λb, λg, λref, λ0, lambda b, lambda g, "
+    "rate",
+    "mtbf": "mtbf, mttf, mean time between failures, mean time between failure, mean time to failure, "
+    "mean time to fail, mean life, mean lifetime, mtbcf",
+    "reliability": "reliability, reliabilities, r, rel, survival probability, probability of survival, "
+    "probability of success, zuverlässigkeit, fiabilité",
+    "unreliability": "unreliability, failure probability, probability of failure",
+    "distribution": "distribution, life distribution, failure distribution, distribution type, dist, life model",
+    "shape": "shape, shape parameter, shape factor, weibull shape, weibull beta, weibull β, weibull slope, "
+    "shape beta, shape β, beta shape",
+    "scale": "scale, eta, η, scale parameter, weibull scale, weibull eta, weibull η, characteristic life, char life, "
+    "scale eta, scale η, eta scale",
+    "beta": "beta, β",
+    "alpha": "alpha, α",
+    "mttr": "mttr, mean time to repair, mean repair time, repair time, time to repair, mdt, mean down time, "
+    "mean time to restore, mean time to recovery, restoration time, mrt",
+    "repair_rate": "repair rate, mu, μ",
+    "repair_crews": "repair crews, crews, repairmen",
+    "availability": "availability",
+    "quantity": "quantity, qty, qnty, quant, count, pcs, pieces, number of parts, no of parts, number of components, "
+    "no of components, number of items, number used, qty used, no off, number off, qty per assembly, "
+    "qty per board, qty per system, anzahl, menge, stück, quantité, qté, cantidad, количество, 数量, تعداد",
+    "needed": "qty required, quantity required, required qty, required quantity, qty reqd, qty req, qty needed, "
+    "quantity needed, number required, no required",
+    "n": "n, number",
+    "units": "units, installed, units installed, installed units, number installed, no installed, qty installed, "
+    "installed qty, quantity installed, installed quantity, number of units, no of units, fitted",
+    "k": "k, required, needed, units required, required units, units needed, min required, minimum required, "
+    "k required, required k",
+    "arrangement": "voting, vote, voting logic, redundancy, redundancy type, redundancy scheme, redundancy mode, "
+    "redundancy strategy, standby, standby type, standby mode, k of n, k out of n, k/n, koon, moon, m of n, "
+    "m out of n, architecture, configuration, config, arrangement",
+    "min_units": "min units, minimum units",
+    "max_units": "max units, maximum units",
+    "owned": "owned, already owned, units owned, qty owned, existing units",
+    "error_factor": "error factor, ef",
+    "dormancy": "dormancy, dormancy factor",
+    "common_cause": "common cause, ccf, beta factor, β factor, ccf beta, ccf β, beta ccf, ccf factor, "
+    "common cause factor, common cause beta, common cause fraction",
+    "capacity": "capacity, unit capacity",
+    "cost": "cost, unit cost, unit price, price, purchase price, purchase cost, list price, capex, preis, "
+    "stückpreis, einzelpreis, kosten, prix, coût, precio, costo, цена, 单价, قیمت",
+    "weight": "weight, mass, wt, gewicht, masse, poids, peso, масса, 重量, وزن",
+    "volume": "volume, vol",
+    "power": "power, power consumption, power draw",
+}
+_MEANINGS = {
+    column_key(name): (meaning, rank)
+    for meaning, names in _USUAL_NAMES.items()
+    for rank, name in enumerate(names.split(", "))
+}
+_QUALIFIER = re.compile(
+    r"\b(per |/ ?)?(unit|part|item|piece|component|device|each|ea|pc)\b|/ ?(unit|part|item|piece|each|ea|pc)\b"
+    r"|\b(predicted|estimated|est|calculated|calc|assumed|observed|field|vendor|datasheet|quoted|nominal|typical|typ"
+    r"|mean|average|avg|constant|single|individual|value|approx|mission|t)\b"
+)
+_EXTENDED = re.compile(
+    r"\b(x ?)(qty|quantity|n)\b|\b(qty|quantity|n) ?x\b|^n ?(?=λ|lambda\b)"
+    r"|\b(total|tot|subtotal|ext|extended|line|sum|combined|overall|gesamt)\b"
+)
+_CONDITION = re.compile(r"(@|\bat\b)? ?\d+ ?(° ?|deg ?)?[cf]\b|(@|\bat\b)? ?\d+ ?% ?(u?cl|confidence)\b")
+_MEASURE = re.compile(r"(in )?k? ?([$£¥\u20a0-\u20bf]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|kg|g|lbs?|l|m\^?3|w)")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CLAUSE_END = re.compile(r";|,(?!\d)")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_OF_FAILURES = re.compile(r"fail|fault|\bfits?\b|\bfp[mb]?h\b|\bfpy\b|\bafr\b|^f ?/|10\D|\de-")
+_LONGEST_HEADER = 100
+
+
+@dataclass(frozen=True)
+class Heading:
+    meaning: str | None = None
+    rank: int = 0
+    """Of several columns with one meaning, that with the lowest is read."""
+    remarks: tuple[str, ...] = ()
+    """What else the header says, which may be a unit."""
+    is_extended: bool = False
+    """Its figure is for the row's whole quantity."""
+
+
+def meaning_of(name: str) -> str:
+    """Of a column that a model or a limit names."""
+    if name == "grade":
+        return "component"
+    meaning, _ = _MEANINGS.get(column_key(name), (name, 0))
+    return meaning if meaning in (*AMOUNTS, "capacity") else name
+
+
+def is_measure(text: str) -> bool:
+    """Whether it is a unit of money, weight, volume or power."""
+    return _MEASURE.fullmatch(plain_text(text)) is not None
+
+
+@functools.lru_cache(maxsize=4096)
+def parse_heading(header: str) -> Heading:
+    header = header[:_LONGEST_HEADER]
+    clauses = [clause for text in _BRACKETS.findall(header) for clause in _CLAUSE_END.split(text)]
+    outside = plain_text(_CAMEL_HUMP.sub(" ", _BRACKETS.sub(" ", header)))
+    is_extended = any(_EXTENDED.search(text) for text in (outside, *map(plain_text, clauses)))
+    remarks = tuple(filter(None, map(_remark, clauses)))
+    outside = _CONDITION.sub(" ", _EXTENDED.sub(" ", outside))
+
+    for key, rest in _names_within(outside):
+        meaning, rank = _MEANINGS[key]
+        if is_extended and meaning not in ("failure_rate", "base_rate", "quantity", "units", *AMOUNTS):
+            continue
+        remark = _remark(rest)
+        if not rest.strip() or (meaning not in NAMES and _may_follow(meaning, remark)):
+            return Heading(meaning, rank, _as_typed((remark, *remarks), header), is_extended)
+
+    remark = _remark(outside)
+    words = " ".join((remark, *remarks))
+    unit = parse_unit(words) or parse_unit(remark)
+    if unit and unit.is_rate and unit.clock and _OF_FAILURES.search(plain_text(words)):
+        return Heading("failure_rate", len(_MEANINGS), _as_typed((remark, *remarks), header), is_extended)
+    if counts_usage(words) and words.startswith("fail"):
+        return Heading("failure_rate", len(_MEANINGS), (words,), is_extended)
+    return Heading(None, 0, _as_typed((_unit_at_end(outside), *remarks), header), is_extended)
+
+
+def _names_within(text: str) -> list[tuple[str, str]]:
+    """Each run of words that is a usual name, the longest first, with the text around it."""
+    words = list(_WORD.finditer(text))
+    found = []
+    for start, first in enumerate(words):
+        key = ""
+        for last in words[start:]:
+            key += last[0]
+            if key in _MEANINGS:
+                found.append((key, f"{text[: first.start()]} {text[last.end() :]}".strip(" .,:#-")))
+    return sorted(found, key=lambda pair: -len(pair[0]))
+
+
+def _remark(text: str) -> str:
+    """Without the words that change nothing, such as `predicted`, or a symbol for the column's name."""
+    plain = _CONDITION.sub(" ", _EXTENDED.sub(" ", plain_text(text)))
+    plain = " ".join(_QUALIFIER.sub(" ", plain).split()).strip(" .,:=-")
+    is_a_name = column_key(plain) in _MEANINGS and not parse_unit(plain)
+    return "" if is_a_name and _MEANINGS[column_key(plain)][0] in (*TIMED, "shape") else plain.removeprefix("λ ")
+
+
+def _may_follow(meaning: str, remark: str) -> bool:
+    if not remark:
+        return True
+    if meaning in AMOUNTS:
+        return is_measure(remark)
+    unit = parse_unit(remark)
+    if meaning in (*TIMED, *CHANCES, "base_rate"):
+        return unit is not None or counts_usage(remark)
+    return remark == "%"
+
+
+def _unit_at_end(text: str) -> str:
+    endings = (text[word.start() :] for word in re.finditer(r"\S+", text))
+    return next((ending for ending in endings if len(ending) > 1 and parse_unit(ending)), "")
+
+
+def _as_typed(remarks: tuple[str, ...], header: str) -> tuple[str, ...]:
+    """With the header's own capitals, where the words stand in it unchanged."""
+    typed = []
+    for remark in filter(None, remarks):
+        match = re.search(rf"(?<![^\W\d_]){re.escape(remark)}(?![^\W\d_])", header, re.IGNORECASE)
+        typed.append(match[0] if match else remark)
+    return tuple(typed)

@@ -1,0 +1,266 @@
+"""From a table to rows under a schema's names, in hours and per hour, with notes on what was understood."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from relbench.errors import Caution, InputError
+from relbench.files.cells import is_stated
+from relbench.files.headers import column_key
+from relbench.files.tables import Table
+from relbench.files.units import Unit, counts_usage, split_figure
+from relbench.problems.parts import naming
+from relbench.problems.parts.arrangements import arrange
+from relbench.problems.parts.cells import CellReader
+from relbench.problems.parts.columns import RECIPROCALS, Column, Columns, holds_numbers, is_numeral
+from relbench.problems.parts.headings import AMOUNTS, CHANCES, LIVES, TIMED
+from relbench.problems.parts.lives import Lives, reciprocal
+from relbench.problems.parts.request import SWITCHED_OFF, Parts, Request, Timing, setting
+from relbench.problems.parts.spellings import Arrangement, parse_arrangement
+from relbench.problems.parts.stated_units import columns_of_units, fold_row_of_units
+from relbench.problems.parts.times import contexts, period_of
+from relbench.problems.parts.totals import Body, BodyFinder, remarks_within
+from relbench.problems.parts.unused import unused_notes
+from relbench.problems.schema import LARGEST_NUMBER
+
+_SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
+_COUNTS = ("quantity", "units", "k", "owned", "arrangement")
+_MOSTLY_FOR_INFORMATION = ("mttr", "repair_rate", "availability")
+_TOLERANCE_OF_A_PRODUCT = 0.01
+
+
+def from_table(table: Table, request: Request) -> Parts:
+    if not table.is_written_out:
+        fold_row_of_units(table)
+    return naming.with_one_spelling(_Reading(table, request).parts())
+
+
+class _Reading:
+    def __init__(self, table: Table, request: Request) -> None:
+        self._table, self._request = table, request
+        limited = set(map(column_key, request.resources))
+        of_units = {i: own for i, own in columns_of_units(table).items() if column_key(table.headers[i]) not in limited}
+        self._columns = Columns(table, request, taken=of_units)
+        naming.add_subsystem(self._columns)
+        titles = [] if table.is_written_out else table.titles + remarks_within(self._columns)
+        self._reader = CellReader(self._columns, contexts(self._columns, of_units, titles))
+        self._notes = list(table.notes)
+        self._left_out: dict[int, str] = {}
+        self._timings: list[Timing] = []
+        self._body = Body(list(range(len(table.rows))))
+
+    def parts(self) -> Parts:
+        table, columns = self._table, self._columns
+        if not table.is_written_out:
+            table.learn_decimal_mark([column.index for column in columns.read if not self._reader.is_text(column)])
+            self._body = BodyFinder(columns, self._reader).find()
+        naming.add_names_within(columns, self._body.rows)
+        if not table.is_written_out:
+            columns.require([*self._request.required, *self._request.resources])
+
+        values = self._values()
+        self._divide_extended(values)
+        rows = self._rows(values)
+        if not table.is_written_out:
+            naming.fill_down(rows, [self._body.headings.get(row) for row in self._body.rows])
+        self._notes += naming.number_repeats(rows, columns)
+
+        passed_over = [*self._left_out.values(), *unused_notes(columns, set(self._left_out))]
+        notes = [*self._names_understood(), *self._notes, *self._body.notes, *passed_over]
+        places = [table.place(row) for row in self._body.rows]
+        return Parts(rows, places, list(dict.fromkeys(notes)), self._timings, passed_over)
+
+    def _header(self, column: Column) -> str:
+        return self._table.headers[column.index]
+
+    def _names_understood(self) -> list[str]:
+        renamed = [
+            f"'{self._header(column)}' as {'k, units and strategy' if column.meaning == 'arrangement' else column.name}"
+            for column in sorted(self._columns.read, key=lambda column: column.index)
+            if column_key(self._header(column)) != column_key(column.name)
+        ]
+        return [f"Columns were read so: {', '.join(renamed)}."] if renamed else []
+
+    def _values(self) -> dict[Column, list[Any]]:
+        """Of each column, for the rows that are parts. The totalled come last, since they depend on `owned`."""
+        values: dict[Column, list[Any]] = {}
+        for column in sorted(self._columns.read, key=lambda column: column.name in self._columns.totalled):
+            try:
+                values[column] = self._read(column, values)
+            except InputError as error:
+                self._leave_out(column, error)
+        merged = [
+            self._header(column)
+            for column in values
+            if self._table.merged_down.get(column.index) and not self._reader.is_text(column)
+        ]
+        if merged:
+            self._notes.append(f"Merged cells were taken to hold for each of their rows in: {', '.join(merged)}.")
+        return values
+
+    def _read(self, column: Column, earlier: dict[Column, list[Any]]) -> list[Any]:
+        table, reader, rows = self._table, self._reader, self._body.rows
+        if column.meaning in (*AMOUNTS, "resource"):
+            table.refuse_merged_rows(column.index, set(rows))
+        if not reader.is_text(column):
+            reader.refuse_mixed_currencies(column, rows)
+        if column.meaning in TIMED:
+            reader.times(column).forget()
+        values = [reader.value(row, column) for row in rows]
+        if column.name in self._columns.totalled:
+            self._require_amounts(column, values, earlier)
+        elif self._may_be_left_out(column):
+            reader.check(column, rows, values)
+        if column.meaning in TIMED and any(value is not None for value in values):
+            timing, notes = reader.times(column).finish()
+            self._timings.append(timing)
+            self._notes += notes
+        elif column.meaning in (*AMOUNTS, "resource") and _SCALED.search(table.unit(column.index).casefold()):
+            self._notes.append(f"'{self._header(column)}' is used as written: give its limit in the same unit.")
+        return values
+
+    def _require_amounts(self, column: Column, values: list[Any], earlier: dict[Column, list[Any]]) -> None:
+        owned = self._first_stated(earlier, "owned")
+        others = [other.index for other in self._columns.named(column.name) if other != column]
+        for row, value, is_owned in zip(self._body.rows, values, owned, strict=True):
+            if value is None and (is_owned or any(is_stated(self._table.rows[row][other]) for other in others)):
+                continue
+            if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= LARGEST_NUMBER:
+                raise self._table.error(row, column.index, "empty" if value is None else "not a plain amount")
+
+    def _may_be_left_out(self, column: Column) -> bool:
+        """Whether a column that cannot be read is likelier to mean something else than to hold a mistake."""
+        if column.is_chosen or column.name in (*self._request.required, *self._request.resources):
+            return False
+        if column.meaning in LIVES:
+            others = [other for other in self._columns.read if other.meaning in LIVES and other != column]
+            is_spare = any(other.is_exact or self._holds_figures(other) for other in others)
+            return not column.is_exact and is_spare and (others[0].is_exact or not self._holds_figures(column))
+        if column.is_exact and column.name not in self._request.yielding:
+            return False
+        if self._reader.is_text(column) or not self._holds_figures(column):
+            return True
+        if column.is_exact:
+            return column.meaning in _MOSTLY_FOR_INFORMATION and not self._table.is_written_out
+        return column.meaning not in _COUNTS
+
+    def _holds_figures(self, column: Column) -> bool:
+        cells = [self._table.rows[row][column.index] for row in self._body.rows]
+        cells = [cell for cell in cells if is_stated(cell)]
+        if column.meaning == "arrangement":
+            readable = [
+                isinstance(cell, str) and parse_arrangement(cell) not in (None, Arrangement()) for cell in cells
+            ]
+        else:
+            readable = [is_numeral(cell) or (isinstance(cell, str) and bool(split_figure(cell))) for cell in cells]
+        return 2 * sum(readable) > len(cells)
+
+    def _leave_out(self, column: Column, error: InputError) -> None:
+        header = self._header(column)
+        reason = str(error).removeprefix(self._table.where).lstrip(",: ").replace(f", column '{header}'", "")
+        reason = reason.removeprefix(f"column '{header}': ")
+        if column.name in self._columns.totalled:
+            self._left_out[column.index] = f"'{header}' was not totalled ({reason.rstrip('.')})."
+        elif self._may_be_left_out(column):
+            note = f"'{header}' was not used, since it cannot be read as {column.meaning}: {reason}"
+            matters = self._holds_figures(column) or column.meaning in ("quantity", "owned") or "edundan" in header
+            self._left_out[column.index] = Caution(f"{note} If it is that, correct it.") if matters else note
+        elif column.is_exact or column.name in (*self._request.required, *self._request.resources):
+            raise error
+        else:
+            remedy = setting(f"table.columns.{column.name}", SWITCHED_OFF)
+            raise InputError(f"{error} If the column is not '{column.meaning}', say {remedy}.") from None
+        self._columns.remove(column)
+
+    def _first_stated(self, values: dict[Column, list[Any]], name: str) -> list[Any]:
+        lists = [own for column, own in values.items() if column.name == column.meaning == name]
+        return [next((own[i] for own in lists if own[i] is not None), None) for i in range(len(self._body.rows))]
+
+    def _divide_extended(self, values: dict[Column, list[Any]]) -> None:
+        """A figure for a row's whole quantity becomes that of one unit, since the model multiplies it again."""
+        pairs = zip(self._first_stated(values, "quantity"), self._first_stated(values, "units"), strict=True)
+        counts = [math.prod(count for count in pair if isinstance(count, int | float)) for pair in pairs]
+        for position, count in enumerate(counts):
+            arrangements = [own[position] for own in values.values() if isinstance(own[position], Arrangement)]
+            if count == 1 and arrangements:
+                counts[position] = arrangements[0].units or 1
+        if all(count == 1 for count in counts):
+            return
+        for column, figures in values.items():
+            if column.meaning not in (*AMOUNTS, "resource", "failure_rate"):
+                continue
+            if self._columns.headings[column.index].is_extended or self._is_a_product(column, figures, counts):
+                values[column] = list(map(_divided, figures, counts))
+                self._notes.append(f"'{self._header(column)}' is for each row's whole quantity, and was divided by it.")
+
+    def _is_a_product(self, column: Column, figures: list[Any], counts: Sequence[float]) -> bool:
+        """As `Cost` is beside `Unit price` and `Qty`, if its figures say so."""
+        if column.meaning not in AMOUNTS:
+            return False
+        for index in self._columns.free(column.meaning):
+            try:
+                each = [self._reader.value(row, replace(column, index=index)) for row in self._body.rows]
+            except InputError:
+                continue
+            products = [
+                math.isclose(figure, one * count, rel_tol=_TOLERANCE_OF_A_PRODUCT)
+                for figure, one, count in zip(figures, each, counts, strict=True)
+                if isinstance(figure, int | float) and isinstance(one, int | float) and figure and count != 1
+            ]
+            if products and all(products) and holds_numbers(self._table, index):
+                return True
+        return False
+
+    def _rows(self, values: dict[Column, list[Any]]) -> list[dict[str, Any]]:
+        lives = Lives(self._columns, self._reader, self._periods())
+        rows = []
+        for position, index in enumerate(self._body.rows):
+            row: dict[str, Any] = {}
+            stated_lives = {}
+            arrangements = {}
+            for column, own in values.items():
+                value = own[position]
+                if value is None:
+                    continue
+                if column.meaning in LIVES:
+                    stated_lives[column] = value
+                elif isinstance(value, Arrangement):
+                    arrangements[column] = value
+                else:
+                    is_inverted = RECIPROCALS.get(column.meaning) == column.name
+                    row[column.name] = reciprocal(value) if is_inverted else value
+            lives.settle(index, stated_lives, row)
+            for column in sorted(arrangements, key=lambda column: arrangements[column].strategy is not None):
+                self._arrange(index, column, arrangements[column], row)
+            rows.append(row)
+        self._notes += lives.notes.values()
+        return rows
+
+    def _arrange(self, index: int, column: Column, arrangement: Arrangement, row: dict[str, Any]) -> None:
+        try:
+            note = arrange(row, arrangement, self._table.text(index, column.index))
+        except ValueError as error:
+            raise self._table.error(index, column.index, str(error)) from None
+        if note and note not in self._notes:
+            self._notes.append(note)
+
+    def _periods(self) -> dict[Column, Unit]:
+        periods = {}
+        for column in (column for column in self._columns.read if column.meaning in CHANCES):
+            header = self._header(column)
+            period = period_of(self._table, column, self._reader.contexts[column])
+            if period:
+                periods[column] = period
+                self._timings.append(Timing(column.meaning, header, (period,)))
+            elif counts_usage(header) and self._request.mission:
+                note = f"'{header}' counts use and not time, and was taken to hold for the whole mission."
+                self._notes.append(Caution(f"{note} If not, say for how long with table.units.{column.meaning}."))
+        return periods
+
+
+def _divided(figure: Any, count: float) -> Any:
+    if isinstance(figure, list):
+        return [_divided(point, count) for point in figure]
+    return figure / count if isinstance(figure, int | float) and count else figure

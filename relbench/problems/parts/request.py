@@ -1,0 +1,57 @@
+"""What a reader of parts is asked for, and what it gives back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from relbench.files.units import Unit
+from relbench.problems.schema import Row
+
+SWITCHED_OFF = "none"
+"""In `table.columns`, no column is read under that name. In `table.units`, the column is not converted."""
+
+
+@dataclass(frozen=True)
+class Request:
+    schema: type[Row]
+    resources: Sequence[str] = ()
+    totalled: Sequence[str] = ()
+    """Resources too, if every row has a number there."""
+    mission: float | None = None
+    """In hours."""
+
+    @property
+    def yielding(self) -> tuple[str, ...]:
+        """Columns whose names a table may well use for something else."""
+        return getattr(self.schema, "yielding_columns", ())
+
+    @property
+    def required(self) -> list[str]:
+        return [name for name, column in self.schema.model_fields.items() if column.is_required()]
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The units in which one column stated its times or rates."""
+
+    name: str
+    header: str
+    units: tuple[Unit, ...]
+    """Empty if it stated none. For a reliability, the time that it holds for."""
+    is_only_in_formats: bool = False
+
+
+@dataclass
+class Parts:
+    rows: list[Any]
+    places: list[str]
+    """Where each row is, as its author sees it."""
+    notes: list[str] = field(default_factory=list)
+    timings: list[Timing] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
+    """The notes on columns that were not read, which may explain why a row lacks something."""
+
+
+def setting(key: str, value: str) -> str:
+    """As it is typed on a command line."""
+    return f"{key}={value}" if value.isascii() and value.isalnum() else f'{key}="{value}"'

@@ -1,0 +1,344 @@
+"""Which rows of a table are parts, and which are totals, section headings or footnotes."""
+
+import enum
+import math
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from relbench.errors import Caution, InputError
+from relbench.files.cells import Covered, is_stated
+from relbench.files.tables import TableOptions, line_of
+from relbench.files.units import plain_text
+from relbench.problems.parts.cells import CellReader
+from relbench.problems.parts.columns import Column, Columns, is_numeral
+from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, parse_heading
+
+_TOTAL = (
+    r"(sub ?|grand ?)?totals?|totale[sn]?|totaal|totalt|totaux|sous total|gesamt(summe|system)?|insgesamt"
+    r"|(zwischen|end)summe|summe|итого|всего|合计|总计|小计|合計|小計|합계|جمع( کل)?|مجموع|toplam|razem|celkem"
+)
+_SUM = r"sum|sums|suma|somme|somma|soma|σ|∑|overall|combined|aggregate"
+_WHOLE = r"system|all|whole|entire|complete|assembly|plant|result"
+_SURE = re.compile(
+    rf"(.* )?({_TOTAL})|({_TOTAL}) (of|for|system|all|général|general)\b.*|sub ?total .*|zwischensumme .*"
+    rf"|sum of .*|(system|overall) ({_SUM}|system)|mission (time|length|duration)\b.*"
+)
+_LIKELY = re.compile(rf"(?<!\w)({_TOTAL}|{_SUM})(?!\w)")
+_POSSIBLE = re.compile(rf"\b({_WHOLE})\b")
+_FOOTNOTE = re.compile(r"[*†#¹]|(notes?|sources?|remarks?|nb)\b|.*:", re.IGNORECASE)
+_MOST_WORDS_IN_A_NAME = 3
+_TOLERANCE_OF_A_NAMED_TOTAL = 0.02
+_TOLERANCE_OF_ROUNDING = 0.005
+_DIGITS_BEYOND_CHANCE = 4
+"""Round figures add up by chance: 10, 20 and 30 may well be three parts."""
+_MOST_ROWS_LISTED = 8
+
+
+class Hint(enum.IntEnum):
+    """How strongly a row's words say that it is a total."""
+
+    NONE = 0
+    POSSIBLE = 1
+    LIKELY = 2
+    SURE = 3
+
+
+@dataclass
+class Body:
+    rows: list[int] = field(default_factory=list)
+    headings: dict[int, str] = field(default_factory=dict)
+    """For the first row of a section, its heading."""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Sums:
+    """Of a run of parts, for each column: in each way that a total may have been worked out."""
+
+    rows: int = 0
+    ways: dict[Column, list[float]] = field(default_factory=dict)
+
+    def add(self, figures: dict[Column, float], quantity: float, sign: int = 1) -> None:
+        self.rows += sign
+        for column, figure in figures.items():
+            term = _additive(column, figure)
+            ways = self.ways.setdefault(column, [0.0, 0.0, 0.0])
+            for way, amount in enumerate((figure, term, term * quantity)):
+                ways[way] += sign * amount
+
+    def matches(self, column: Column, figure: float, tolerance: float) -> bool:
+        terms = (figure, _additive(column, figure), _additive(column, figure))
+        sums = self.ways.get(column, ())
+        return any(math.isclose(own, total, rel_tol=tolerance) for own, total in zip(terms, sums, strict=False) if own)
+
+
+def _additive(column: Column, figure: float) -> float:
+    if column.meaning == "mtbf" and figure > 0:
+        return 1 / figure
+    if column.meaning == "reliability" and figure > 0:
+        return -math.log(figure)
+    return figure
+
+
+def remarks_within(columns: Columns) -> list[str]:
+    """The rows that are one piece of text, since a footnote may state a unit."""
+    rows = (columns.table.own_values(row) for row in range(len(columns.table.rows)))
+    return [line_of(values) for values in rows if len(values) == 1 and isinstance(values[0], str)]
+
+
+def is_closing_remark(values: list[object]) -> bool:
+    """By its words alone: a plain total, or a sentence by itself."""
+    if not values or not isinstance(values[0], str):
+        return False
+    words = values[0].casefold().rstrip(":").split()
+    is_total = words in (["total"], ["totals"], ["grand", "total"])
+    return is_total or (len(words) > _MOST_WORDS_IN_A_NAME and len(values) == 1)
+
+
+class BodyFinder:
+    def __init__(self, columns: Columns, reader: CellReader) -> None:
+        self._columns, self._table, self._reader = columns, columns.table, reader
+        options = self._table.options or TableOptions()
+        self._skipped, self._kept = self._rows_named(options.skip_rows), self._rows_named(options.keep_rows)
+        self._name = columns.named("subsystem")[0].index
+        self._numeric = [column for column in columns.read if not reader.is_text(column)]
+        self._lives = [column for column in self._numeric if column.meaning in LIVES]
+        self._summed = [column for column in self._numeric if column.meaning in (*LIVES, *AMOUNTS, "resource")]
+        self._summed += [Column("", index, "resource") for index in columns.free(*AMOUNTS, "failure_rate")]
+        self._labels = [i for i, heading in enumerate(columns.headings) if heading.meaning in NAMES and i != self._name]
+        self._body = Body()
+        self._left_out: dict[str, list[int]] = {}
+        self._doubts: list[str] = []
+
+    def find(self) -> Body:
+        rows = [row for row in range(len(self._table.rows)) if row not in self._skipped]
+        self._left_out["asked"] = sorted(self._skipped)
+        while len(rows) > 1 and rows[-1] not in self._kept and self._is_a_footnote(rows[-1]):
+            self._left_out.setdefault("footnote", []).insert(0, rows.pop())
+        if rows:
+            self._sort(rows)
+        if not self._body.rows:
+            raise InputError(
+                f"{self._table.where}: no parts, only totals or headings. Name a row that is a part in table.keep_rows."
+            )
+        self._body.notes = self._notes() + self._doubts
+        return self._body
+
+    def _rows_named(self, numbers: list[int] | int) -> set[int]:
+        wanted = {numbers} if isinstance(numbers, int) else set(numbers)
+        absent = wanted - set(self._table.row_numbers)
+        if absent:
+            raise InputError(f"{self._table.where}: table: there is no row {min(absent)} below the header.")
+        return {row for row, number in enumerate(self._table.row_numbers) if number in wanted}
+
+    def _sort(self, rows: list[int]) -> None:
+        figures = {row: self._figures(row) for row in rows}
+        hints = {row: self._hint(row) for row in rows}
+        section, above, below = _Sums(), _Sums(), _Sums()
+        group = _Sums()
+        plain = {row for row in rows if hints[row] < Hint.LIKELY}
+        for row in plain:
+            below.add(figures[row], self._quantity(row))
+        has_headings = self._is_lone_text(rows[0])
+        last_life = max((row for row in plain if self._has_life(row)), default=-1)
+        heading = None
+        is_after_a_total = False
+        for row in rows:
+            if row in plain:
+                below.add(figures[row], self._quantity(row), sign=-1)
+            is_last = row == rows[-1]
+            if row not in self._kept:
+                if self._is_lone_text(row) and hints[row] < Hint.SURE and not is_last:
+                    heading = self._take_as_heading(row, has_headings)
+                    section = _Sums()
+                    continue
+                runs = [section, above, group] if above.rows else [below]
+                is_trailing = is_after_a_total and row > last_life and not self._has_life(row)
+                if is_trailing or self._is_a_total(row, hints[row], figures[row], runs, is_last):
+                    self._left_out.setdefault("total", []).append(row)
+                    section, is_after_a_total = _Sums(), True
+                    continue
+            if heading:
+                self._body.headings[row] = heading
+                heading = None
+            if self._starts_a_group(row):
+                group = _Sums()
+            for sums in (section, above, group):
+                sums.add(figures[row], self._quantity(row))
+            self._body.rows.append(row)
+
+    def _starts_a_group(self, row: int) -> bool:
+        name = self._table.rows[row][self._name]
+        earlier = self._table.rows[self._body.rows[-1]][self._name] if self._body.rows else None
+        return is_stated(name) and name != earlier
+
+    def _is_a_total(self, row: int, hint: Hint, figures: dict[Column, float], runs: list[_Sums], is_last: bool) -> bool:
+        if hint == Hint.SURE or (hint == Hint.LIKELY and not self._has_life(row)):
+            return True
+        if hint == Hint.LIKELY:
+            if any(self._adds_up(figures, run, _TOLERANCE_OF_A_NAMED_TOTAL) for run in runs):
+                return True
+            if is_last and re.fullmatch(_SUM, self._words(self._table.rows[row][self._name])):
+                return True
+            self._doubt_a_part(row, "is named like a total, but its figures are not the sums of other rows")
+            return False
+        matching = [run for run in runs if run.rows > 1 and self._adds_up(figures, run, _TOLERANCE_OF_ROUNDING)]
+        if not matching:
+            return False
+        is_nameless = not any(is_stated(self._table.rows[row][index]) for index in (self._name, *self._labels))
+        if hint == Hint.POSSIBLE or is_nameless or not self._has_life(row):
+            return True
+        if self._is_an_alternative(row):
+            return False
+        is_at_an_end = is_last or not self._body.rows
+        if self._evidence(row, figures, matching[0]) >= _DIGITS_BEYOND_CHANCE and (is_at_an_end or len(figures) > 1):
+            remedy = f"If it is a part, say table.keep_rows={self._table.row_numbers[row]}."
+            reason = "was left out as a total, since its figures are the sums of other rows"
+            self._doubts.append(Caution(f"{self._described(row)} {reason}. {remedy}"))
+            return True
+        if is_last:
+            self._doubt_a_part(row, "has figures that are the sums of those above")
+        return False
+
+    def _adds_up(self, figures: dict[Column, float], run: _Sums, tolerance: float) -> bool:
+        figures = {column: figure for column, figure in figures.items() if figure}
+        found = [run.matches(column, figure, tolerance) for column, figure in figures.items()]
+        is_named = tolerance == _TOLERANCE_OF_A_NAMED_TOTAL
+        if is_named and run.rows > 1:  # Its cost may include more, but a sum of lives is no accident.
+            return any(match for column, match in zip(figures, found, strict=True) if column.meaning in LIVES)
+        return bool(found) and all(found)
+
+    def _evidence(self, row: int, figures: dict[Column, float], run: _Sums) -> int:
+        """Roughly, the number of digits that would have to agree by chance."""
+        digits = sum(min(len(Decimal(f"{figure:.6g}").normalize().as_tuple().digits), 3) for figure in figures.values())
+        if run.rows > 2:
+            digits += len(figures)
+        neighbour = self._table.rows[self._body.rows[-1] if self._body.rows else row + 1]
+        pairs = zip(self._table.rows[row], neighbour, strict=True)
+        if any(is_stated(other) and not is_stated(own) for own, other in pairs):
+            digits += 1
+        return digits
+
+    def _is_an_alternative(self, row: int) -> bool:
+        """It has a name of its own within the subsystem of its neighbour."""
+        cells = self._table.rows[row]
+        is_labelled = any(is_stated(cells[index]) for index in self._labels)
+        if not self._body.rows:
+            return is_labelled and not self._starts_a_group_after(row)
+        return is_labelled and not self._starts_a_group(row)
+
+    def _starts_a_group_after(self, row: int) -> bool:
+        following = self._table.rows[row + 1][self._name]
+        return is_stated(following) and following != self._table.rows[row][self._name]
+
+    def _hint(self, row: int) -> Hint:
+        cells = self._table.rows[row]
+        name = cells[self._name]
+        if isinstance(name, str) and is_stated(name):
+            own = self._hint_in(name)
+            others = [self._hint_in(cells[index]) for index in self._labels if isinstance(cells[index], str)]
+            # Beside a name, `Total` may be a maker. Its figures must bear it out.
+            return max([own, *(Hint.LIKELY for hint in others if hint == Hint.SURE)])
+        texts = [cell for cell in self._table.own_values(row) if isinstance(cell, str) and not is_numeral(cell)]
+        hints = [self._hint_in(text) for text in texts[:1]]
+        return max([Hint.NONE, *(hint for hint in hints if hint != Hint.POSSIBLE)])
+
+    def _hint_in(self, text: str) -> Hint:
+        words = self._words(text)
+        if _SURE.fullmatch(words):
+            return Hint.SURE
+        if re.search(r"mt[bt]f|failure rate|reliability|\bfit|cost|weight|λ", words):
+            figure = parse_heading(_POSSIBLE.sub("", _LIKELY.sub("", text.casefold())).strip(" :=")).meaning
+            is_a_tag = re.fullmatch(r"fit[ \d]*", words)  # Of a flow transmitter.
+            is_a_result = figure in LIVES and not is_a_tag
+            if is_a_result or (figure in AMOUNTS and _LIKELY.search(words)):
+                return Hint.SURE
+        if _LIKELY.search(words):
+            return Hint.LIKELY
+        return Hint.POSSIBLE if _POSSIBLE.search(words) else Hint.NONE
+
+    @staticmethod
+    def _words(cell: object) -> str:
+        text = re.sub(r"(?<=\w) ?\(.*\)$", "", str(cell))
+        return " ".join(re.sub(r"[-:=.>#]|\*", " ", plain_text(text.replace("*", " "))).split())
+
+    def _figures(self, row: int) -> dict[Column, float]:
+        values = {column: self._number(row, column) for column in self._summed}
+        return {column: value for column, value in values.items() if value is not None}
+
+    def _quantity(self, row: int) -> float:
+        counts = [self._number(row, column) for column in self._columns.named("quantity", "units")]
+        return math.prod(count for count in counts if count is not None)
+
+    def _number(self, row: int, column: Column) -> float | None:
+        try:
+            value = self._reader.value(row, column)
+        except InputError:  # It is reported later, if the row is a part.
+            return None
+        return value if isinstance(value, float) and math.isfinite(value) else None
+
+    def _has_life(self, row: int) -> bool:
+        cells = [self._table.rows[row][column.index] for column in self._lives or self._numeric]
+        return any(is_stated(cell) and not isinstance(cell, Covered) for cell in cells)
+
+    def _is_lone_text(self, row: int) -> bool:
+        values = self._table.own_values(row)
+        is_text = len(values) == 1 and isinstance(values[0], str) and not is_numeral(values[0])
+        is_a_figure = is_text and values[0][0].isdigit() and self._has_life(row)
+        has_merged_life = any(row in self._table.merged_down.get(column.index, ()) for column in self._lives)
+        return is_text and bool(self._numeric) and not is_a_figure and not has_merged_life
+
+    def _is_a_footnote(self, row: int) -> bool:
+        values = self._table.own_values(row)
+        if not values or not all(isinstance(value, str) and not is_numeral(value) for value in values):
+            return False
+        is_marked = _FOOTNOTE.match(values[0]) is not None and not self._figures(row)
+        return is_marked or (len(values) == 1 and is_closing_remark(values))
+
+    def _take_as_heading(self, row: int, has_headings: bool) -> str:
+        text = str(self._table.own_values(row)[0])
+        cells = self._table.rows[row]
+        self._left_out.setdefault("heading", []).append(row)
+        is_plain = (
+            has_headings
+            or any(isinstance(cell, Covered) for cell in cells)
+            or not is_stated(self._table.rows[row + 1][self._name])
+            or text.endswith(":")
+        )
+        is_alone = sum(map(self._is_lone_text, range(min(len(self._table.rows), 200)))) == 1
+        if not is_plain or (
+            is_alone and cells[self._name] == text and is_stated(self._table.rows[row + 1][self._name])
+        ):
+            reason = "has no figures, and was left out as a heading. If it is a part, fill in its row"
+            self._doubts.append(Caution(f"{self._described(row)} {reason}."))
+        return text.rstrip(": ")
+
+    def _doubt_a_part(self, row: int, reason: str) -> None:
+        remedy = f"If it is a total, say table.skip_rows={self._table.row_numbers[row]}."
+        self._doubts.append(Caution(f"{self._described(row)} {reason}. It was kept as a part. {remedy}"))
+
+    def _described(self, row: int) -> str:
+        return f"Row {self._labelled(row)}"
+
+    def _labelled(self, row: int) -> str:
+        texts = [cell for cell in self._table.own_values(row) if isinstance(cell, str) and not is_numeral(cell)]
+        return f"{self._table.row_numbers[row]} ('{texts[0][:40]}')" if texts else str(self._table.row_numbers[row])
+
+    def _notes(self) -> list[str]:
+        reasons = {
+            "asked": "as table.skip_rows asks",
+            "total": "as totals",
+            "heading": "as headings",
+            "footnote": "as footnotes",
+        }
+        notes = []
+        for kind, reason in reasons.items():
+            rows = self._left_out.get(kind, [])
+            listed = ", ".join(map(self._labelled, rows[:_MOST_ROWS_LISTED]))
+            more = f" and {len(rows) - _MOST_ROWS_LISTED} more" if len(rows) > _MOST_ROWS_LISTED else ""
+            if len(rows) == 1:
+                notes.append(f"Row {listed} was left out {reason.replace(f'as {kind}s', f'as a {kind}')}.")
+            elif rows:
+                notes.append(f"Rows {listed}{more} were left out {reason}.")
+        return notes
