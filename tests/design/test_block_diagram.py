@@ -75,6 +75,7 @@ def test_an_arrow_goes_round_what_lies_in_its_way():
         ([{"units": 3, "strategy": "warm", "active": 1}], "RWW"),
         ([{"units": 4, "strategy": "mixed", "active": 3, "needed": 2}], "RRRC"),
         ([{"units": 1, "strategy": "cold"}, {"units": 2, "strategy": "cold"}], "RCC"),
+        ([{"units": 2, "strategy": "mixed", "active": 3}] * 2, "RRRC"),
     ],
 )
 def test_spares_are_the_units_that_do_not_run_from_the_start(rows, duties):

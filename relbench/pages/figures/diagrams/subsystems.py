@@ -49,9 +49,8 @@ class Subsystem:
         """The units of one row of the bill. Owned ones come first, and so do those that run from the start."""
         self.needed = row.get("needed") or 1
         duty_of_spares = _DUTY_OF_SPARES.get(row.get("strategy", ""), Duty.RUNNING)
-        running = row.get("active")
-        if running is None:
-            running = self.needed - len(self.units)
+        running_in_the_subsystem = row.get("active") or self.needed
+        running = running_in_the_subsystem - len(self.units)
         owned = row.get("owned") or 0
         for position in range(count):
             duty = Duty.RUNNING if position < running else duty_of_spares
