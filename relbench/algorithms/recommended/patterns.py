@@ -9,6 +9,8 @@ from numpy.random import Generator
 from relbench.algorithms.local_solver import NEARLY_FEASIBLE, ROUGH, solve_reals
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
+from relbench.problems.designs import Designs
+from relbench.problems.systems import LOSS, SystemProblem
 
 _DRAWS = 40
 _MOST_KEPT = 200
@@ -41,12 +43,13 @@ class PatternSearch:
         """
         x = self._problem.repair(x[None])[0]
         self._tried.add(self._pattern(x))
-        found = solve_reals(self._problem, x, ROUGH)
+        at_a_bound = self._settled_at_a_bound(x)
+        found = solve_reals(self._problem, x, ROUGH) if at_a_bound is None else at_a_bound
         violation, value = max(found.violation[0] - NEARLY_FEASIBLE, 0.0), found.F[0]
         is_best = bool(violation == 0 and value < self._to_beat)
         if is_best:
             self._to_beat = value - _LEAST_GAIN * abs(value)
-            if not self._problem.integer.all():
+            if at_a_bound is None and not self._problem.integer.all():
                 found = solve_reals(self._problem, found.X[0])
                 value = found.F[0]
         if np.isfinite(value):
@@ -63,6 +66,21 @@ class PatternSearch:
                     return self.try_design(x)
             del self._open[0]
         return False
+
+    def _settled_at_a_bound(self, x: Floats) -> Designs | None:
+        """A block's real variable buys reliability with resources, so two evaluations often spare the local solver.
+
+        Either the pattern passes a limit even if it buys nothing, or it can afford all that there is to buy.
+        """
+        problem = self._problem
+        if not isinstance(problem, SystemProblem) or problem.integer.all():
+            return None
+        ends = problem.score(np.where(problem.integer, x, [problem.xl, problem.xu]))
+        if ends.G[0, : len(problem.resource_names)].max(initial=0.0) > NEARLY_FEASIBLE:
+            return ends[:1]
+        if problem.objective_column == LOSS and ends.violation[1] == 0:
+            return ends[1:]
+        return None
 
     def _neighbours(self, x: Floats) -> Floats:
         """One variable up, one down, or both."""
