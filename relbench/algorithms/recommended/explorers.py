@@ -1,24 +1,35 @@
 """The broad search within one round: annealing over option tables, or else differential evolution."""
 
 import copy
+import math
 from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
 
 from relbench.algorithms.operators.sampling import Sampling
-from relbench.algorithms.recommended.annealer import Chain, Moves, anneal
+from relbench.algorithms.recommended.annealer import Chain, Moves, Step, anneal, blank_trial
 from relbench.algorithms.recommended.landscape import survey
+from relbench.algorithms.recommended.shortlist import Shortlister
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.systems import SystemProblem
 
-_MOVES_A_STEP = 20_000
+_LEAST_MOVES_A_STEP, _MOST_MOVES_A_STEP = 200, 20_000
+_SHORTLISTS_A_ROUND = 12
+_OPTIONS_FOR_A_PLACE = 6
+"""In smaller tables the plain moves find the good options by themselves, and they are faster."""
+_SHORTLIST_HEAT = 0.45
+"""A chain that avoids repeats keeps moving, so it starts cooler."""
+_NETWORK_HEAT = 1.5
 _FIRST_PRICE = 4.0
 """In a reliable system, 1% more of a resource typically takes a few percent off the loss."""
 
 
 class Explorer(Protocol):
+    route_length: int
+    """The fewest subsystems that can make the system work: all of them, unless it is known to be a network."""
+
     def restart(self) -> None: ...
 
     def start_from(self, sampling: Sampling) -> None:
@@ -35,30 +46,54 @@ class Explorer(Protocol):
 
 
 class TableExplorer:
+    """Runs the compiled annealer a step at a time, and enters what it scores in the ledger."""
+
     def __init__(
         self,
         problem: SystemProblem,
         levels: int,
         memory: int,
+        shortlist: float,
         moves: Moves,
         temperatures: tuple[float, float],
         rng: Generator,
     ) -> None:
-        self._problem, self._moves, self._temperatures, self._rng = problem, moves, temperatures, rng
+        self._problem, self._moves, self._rng = problem, moves, rng
         original = problem.original
         tables = original.remembered((survey, levels), lambda: survey(original, levels))
-        self._options, self._land = copy.deepcopy(tables)
+        self._options, self._land, self._network, self.route_length = copy.deepcopy(tables)
         self.complete = self._options.complete
-        choice = self._land.start[:-1].copy()
-        remembered = np.empty((len(choice), memory), dtype=np.int64)
-        seed = rng.integers(2**63, size=1, dtype=np.uint64)
-        self._chain = Chain(choice, choice.copy(), remembered, np.full(self._land.table.shape[1], _FIRST_PRICE), seed)
+        subsystems, columns = len(original.subsystems), self._land.table.shape[1]
+
+        places = round(shortlist * subsystems)
+        is_worth_a_shortlist = 0 < _OPTIONS_FOR_A_PLACE * places <= len(self._options.owner)
+        is_discrete_series = self._network is None and original.integer.all()
+        self._shortlister = Shortlister(self._options, places) if is_worth_a_shortlist and is_discrete_series else None
+
+        # A design rests on few of a network's subsystems, so a change of one moves the energy the more.
+        heat = (subsystems / self.route_length) ** _NETWORK_HEAT
+        self._hot, self._cold = heat * temperatures[0], heat * temperatures[1]
+        if self._shortlister:
+            self._hot *= _SHORTLIST_HEAT
+
+        self._chain = Chain(
+            choice=self._land.start[:-1].copy(),
+            totals=np.zeros(columns),
+            best_choice=self._land.start[:-1].copy(),
+            memory=np.zeros((subsystems, memory), dtype=np.int64),
+            prices=np.full(columns, _FIRST_PRICE),
+            slopes=np.zeros(columns),
+            seed=rng.integers(2**63, size=1, dtype=np.uint64),
+        )
+        self._trial = blank_trial(subsystems, columns)
         self._best_value = np.inf
 
     def restart(self) -> None:
         start, memory = self._land.start[:, None], self._chain.memory
         memory[:] = self._rng.integers(start[:-1], start[1:], memory.shape)
         self._chain.choice[:] = memory[:, 0]
+        if self._shortlister:
+            self._shortlister.forget()
         self._best_value = np.inf
 
     def start_from(self, sampling: Sampling) -> None:
@@ -66,19 +101,24 @@ class TableExplorer:
         self._chain.choice[:] = self._options.nearest(self._problem.original.split(x))
 
     def advance(self, done: int, length: int) -> int:
-        ledger, (hot, cold) = self._problem.ledger, self._temperatures
+        ledger = self._problem.ledger
         assert ledger is not None
-        count = int(min(length - done, _MOVES_A_STEP, ledger.remaining))
+        count = int(min(length - done, self._moves_a_step(length), ledger.remaining))
         if count == 0:
             ledger.refuse()
-        first, last = (hot * (cold / hot) ** (spent / length) for spent in (done, done + count))
-        positions, values = anneal(
-            self._land, self._chain, self._moves, first, last, count, done == 0, self._best_value
-        )
-        if len(values):
-            self._best_value = values[-1]
-            if (new := values < ledger.best_value).any():
-                ledger.improve(positions[new], values[new], self.best())
+        hot, cold = self._temperature(done / length), self._temperature((done + count) / length)
+        records = np.full(count, np.inf)
+        self._chain.slopes[:] = 0.0
+        shortlist = self._shortlister.shortlist if self._shortlister else None
+        step = Step(hot, cold, done == 0, self._best_value, records)
+        anneal(self._land, self._network, shortlist, self._chain, self._trial, self._moves, step)
+        if self._shortlister:
+            self._shortlister.learn(self._chain.slopes)
+
+        self._best_value = min(self._best_value, float(records.min()))
+        positions = np.flatnonzero(records < ledger.best_value)
+        if len(positions):
+            ledger.improve(positions, records[positions], self.best())
         ledger.spend(count)
         return count
 
@@ -86,12 +126,21 @@ class TableExplorer:
         choice = self._chain.best_choice if self._best_value < np.inf else self._chain.choice
         return self._problem.assemble(self._options.settings[choice])
 
+    def _moves_a_step(self, length: int) -> int:
+        if not self._shortlister:
+            return _MOST_MOVES_A_STEP
+        return min(max(math.ceil(length / _SHORTLISTS_A_ROUND), _LEAST_MOVES_A_STEP), _MOST_MOVES_A_STEP)
+
+    def _temperature(self, progress: float) -> float:
+        return self._hot * (self._cold / self._hot) ** progress
+
 
 class DifferentialExplorer:
     """Current-to-best differential evolution in which a feasible design beats any infeasible one."""
 
     def __init__(self, problem: ReliabilityProblem, rng: Generator) -> None:
         self._problem, self._rng = problem, rng
+        self.route_length = len(problem.subsystems)
         self._size = int(np.clip(3 * problem.n_var, 20, 60))
         self._lower, self._upper = problem.xl - 0.49 * problem.integer, problem.xu + 0.49 * problem.integer
 

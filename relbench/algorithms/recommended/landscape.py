@@ -3,13 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relbench.arrays import Floats, Ints
 from relbench.problems.base import UNLIMITED
-from relbench.problems.systems import Options, SystemProblem
-from relbench.reliability.structure import Structure
+from relbench.problems.systems import LOSS, Options, SystemProblem
+from relbench.reliability.structure import FIRST_INNER_NODE, Structure
+
+Indices = NDArray[np.uint32]
+"""Unsigned, so that compiled code need not check for indices that count from the end."""
 
 _RESOLUTION = 0.01
+_NEVER = 1e-300
 
 
 class Landscape(NamedTuple):
@@ -17,7 +22,6 @@ class Landscape(NamedTuple):
 
     start: Ints
     table: Floats
-    fails: Floats
     allowed: Floats
     per_share: Floats
     """One over a subsystem's equal share of each column's limit, or over a typical amount if that is less."""
@@ -26,10 +30,40 @@ class Landscape(NamedTuple):
     stride: Floats
     """For each subsystem and column, what one more unit typically uses."""
     objective: int
-    structure: Structure
 
 
-def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
+class Network(NamedTuple):
+    """The decision diagram, as in `Structure`, and what route shifts need. A size is a sum of resource shares."""
+
+    subsystem: Indices
+    low: Indices
+    high: Indices
+    fails: Floats
+    """For each option."""
+    size: Floats
+    """For each option."""
+    unit_size: Floats
+    """For each subsystem, the size of its stride."""
+    dearness: Floats
+    """For each subsystem, the least size for a unit of `-ln(1 - R)`, relative to the dearest subsystem."""
+
+    # Room to work in
+    node_values: Floats
+    fails_now: Floats
+    toll: Floats
+    route: Ints
+    role: Ints
+
+
+class Survey(NamedTuple):
+    options: Options
+    land: Landscape
+    network: Network | None
+    route_length: int
+    """The fewest subsystems that can make the system work."""
+
+
+def survey(problem: SystemProblem, levels: int) -> Survey:
     options = problem.grid(levels) if problem.integer.all() else _coarse_grid(problem, levels)
     start, table, allowed = options.start, options.table, problem.column_limits() * (1 - 1e-13)
     most = np.maximum.reduceat(table, start[:-1]).sum(axis=0)
@@ -40,15 +74,45 @@ def survey(problem: SystemProblem, levels: int) -> tuple[Options, Landscape]:
     land = Landscape(
         start=start,
         table=table,
-        fails=-np.expm1(-table[:, 0]),
         allowed=allowed,
         per_share=per_share,
         least_size=np.concatenate([np.minimum.accumulate(own) for own in np.split(size, start[1:-1])]),
         stride=np.where(stride < np.inf, stride, 0.0),
         objective=problem.objective_column,
-        structure=problem.structure,
     )
-    return options, land
+    if problem.diagram is None:
+        return Survey(options, land, None, len(problem.subsystems))
+    return Survey(options, land, _network(problem.structure, land, size), _route_length(problem.structure))
+
+
+def _network(structure: Structure, land: Landscape, size: Floats) -> Network:
+    subsystems = len(land.start) - 1
+    fails = -np.expm1(-land.table[:, LOSS])
+    strength = -np.log(np.maximum(fails, _NEVER))
+    size_for_strength = np.divide(size, strength, out=np.full(len(size), np.inf), where=strength > 0)
+    dearness = np.minimum.reduceat(size_for_strength, land.start[:-1])
+    can_work = np.isfinite(dearness)
+    return Network(
+        subsystem=structure.subsystem.astype(np.uint32),
+        low=structure.low.astype(np.uint32),
+        high=structure.high.astype(np.uint32),
+        fails=fails,
+        size=size,
+        unit_size=land.stride[:, 1:] @ land.per_share[1:],
+        dearness=np.where(can_work, dearness / dearness[can_work].max(initial=_NEVER), subsystems),
+        node_values=np.zeros(len(structure.low) + FIRST_INNER_NODE),
+        fails_now=np.zeros(subsystems),
+        toll=np.zeros(subsystems),
+        route=np.zeros(subsystems, dtype=np.int64),
+        role=np.zeros(subsystems, dtype=np.int64),
+    )
+
+
+def _route_length(structure: Structure) -> int:
+    fewest = [np.inf, 0]
+    for low, high in zip(structure.low.tolist(), structure.high.tolist(), strict=True):
+        fewest.append(min(fewest[low], fewest[high] + 1))
+    return int(fewest[-1])
 
 
 def _coarse_grid(problem: SystemProblem, levels: int) -> Options:

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from relbench.algorithms.operators.sampling import OptionalSampling
-from relbench.algorithms.parameters import Count, Positive, Share, checked
+from relbench.algorithms.parameters import Count, NonNegative, Positive, Share, checked
 from relbench.algorithms.recommended.annealer import Moves
 from relbench.algorithms.recommended.explorers import DifferentialExplorer, Explorer, TableExplorer
 from relbench.algorithms.recommended.patterns import PatternSearch
@@ -16,6 +16,7 @@ from relbench.problems.systems import SystemProblem
 
 _KEPT_FOR_REALS = 0.1
 _MOST_REALS_SOLVED = 300
+_FEWEST_PAIRS = 25
 Chance = Annotated[Share, Field(lt=1)]
 
 
@@ -44,6 +45,9 @@ class ExchangeAnnealing(Search):
         skew: Positive = 0.99,
         refill: Share = 0.698,
         swap: Chance = 0.106,
+        reroute: Share = 0.1,
+        shortlist: Annotated[NonNegative, Field(le=1000)] = 3.5,
+        shortlisted: Share = 0.7,
         memory: Annotated[Count, Field(le=1000)] = 13,
         softness: Positive = 1.94,
         adaptation: Positive = 0.184,
@@ -54,16 +58,20 @@ class ExchangeAnnealing(Search):
     ) -> None:
         super().__init__()
         self.round_length, self.temperatures = round_length, (hot, cold)
-        self.moves = Moves(another, recall, jump, reach, skew, refill, swap, softness, adaptation, feasible_share)
+        self.moves = Moves(
+            another, recall, jump, reach, skew, refill, swap, reroute, shortlisted, softness, adaptation, feasible_share
+        )
         self.memory, self.levels, self.patience = memory, levels, patience
-        self.sampling = sampling
+        self.shortlist, self.sampling = shortlist, sampling
 
     def start(self) -> None:
         problem, rng = self.problem, self.random_state
         reals = problem.n_var - problem.integer.sum()
         self._explorer: Explorer
         if isinstance(problem, SystemProblem) and problem.is_compiled:
-            self._explorer = TableExplorer(problem, self.levels, self.memory, self.moves, self.temperatures, rng)
+            self._explorer = TableExplorer(
+                problem, self.levels, self.memory, self.shortlist, self.moves, self.temperatures, rng
+            )
             refines = 0 < reals <= _MOST_REALS_SOLVED or not self._explorer.complete
         else:
             self._explorer, refines = DifferentialExplorer(problem, rng), reals <= _MOST_REALS_SOLVED
@@ -73,7 +81,7 @@ class ExchangeAnnealing(Search):
 
     def step(self) -> None:
         if self._patterns and self._failures_left:
-            self._failures_left = self.patience if self._patterns.try_neighbour() else self._failures_left - 1
+            self._try_neighbours(self._patterns)
             return
         if self._explored >= self._round:
             self._round, self._explored = self._next_round_length(), 0
@@ -85,9 +93,18 @@ class ExchangeAnnealing(Search):
             self._patterns.try_design(self._explorer.best())
             self._failures_left = self.patience
 
+    def _try_neighbours(self, patterns: PatternSearch) -> None:
+        """Until one is a new best, or patience runs out."""
+        while self._failures_left:
+            if patterns.try_neighbour():
+                self._failures_left = self.patience
+                return
+            self._failures_left -= 1
+
     def _next_round_length(self) -> int:
         """Whole rounds that fill the budget. A larger system gains less from restarts, so its rounds are longer."""
-        wanted = self.round_length * max(len(self.problem.subsystems), 5) ** 2
+        pairs = len(self.problem.subsystems) * self._explorer.route_length
+        wanted = self.round_length * max(pairs, _FEWEST_PAIRS)
         if self.ledger.remaining == math.inf:
             return wanted
         available = self.ledger.remaining * (1 - _KEPT_FOR_REALS if self._patterns else 1)
