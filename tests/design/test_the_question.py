@@ -1,0 +1,135 @@
+"""Tables that could be taken for another question: each gets the right answer, or says what it assumed."""
+
+import math
+
+import pytest
+
+import relbench
+
+YEAR = {"mission_time": 8760}
+BILL = """Subsystem,Component,MTBF (h),Cost
+drive train,motor,40000,900
+drive train,gearbox,25000,1500
+drive train,coupling,200000,80
+control,plc,100000,1200
+control,relay,500000,20"""
+QUANTITIES = "Subsystem,Qty,MTBF (h),Cost\nfan,4,50000,30\nsupply,2,100000,120\nboard,1,200000,500"
+REPAIRED = "Subsystem,MTBF (h),MTTR (h),Cost\nserver,10000,8,3000\nswitch,50000,4,1000"
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(text):
+        path = tmp_path / "parts.csv"
+        path.write_text(text + "\n", encoding="utf-8")
+        return path
+
+    return write
+
+
+def near(value):
+    return pytest.approx(value, abs=5e-7)
+
+
+def test_a_solve_says_what_it_took_as_alternatives_and_left_out(table):
+    answer = relbench.solve(table(BILL), limits={"cost": 100_000}, max_units=1, **YEAR)
+    assert "alternatives" in " ".join(answer.assumptions)
+    (warning,) = answer.warnings
+    assert "motor and gearbox (drive train); plc (control)" in warning
+    assert "task=evaluate" in warning
+
+
+def test_an_evaluation_takes_every_row_as_needed(table):
+    answer = relbench.evaluate(table(BILL), **YEAR)
+    assert (answer.objective, answer.resources) == (near(0.487571), {"cost": 3700})
+    assert answer.weakest["subsystem"][0] == "drive train: gearbox"
+    assert relbench.evaluate(table(BILL), answer.bill_of_materials, **YEAR).objective == near(0.487571)
+    structure = {"paths": [["drive train"], ["control"]]}
+    either = 1 - math.expm1(-8760 * 7e-5) * math.expm1(-8760 * 1.2e-5)
+    assert relbench.evaluate(table(BILL), structure=structure, **YEAR).objective == pytest.approx(either)
+
+
+def test_parts_are_the_pieces_of_one_unit(table):
+    answer = relbench.solve(table(BILL.replace("Component", "Part")), limits={"cost": 6200}, **YEAR)
+    assert answer.objective == pytest.approx((1 - math.expm1(-8760 * 7e-5) ** 2) * math.exp(-8760 * 1.2e-5))
+    assert answer.resources == {"cost": 2 * 2480 + 1220}
+
+
+def test_a_quantity_multiplies_the_hazard_and_the_resources(table):
+    for answer in (
+        relbench.evaluate(table(QUANTITIES), **YEAR),
+        relbench.solve(table(QUANTITIES), limits={"cost": 860}, **YEAR),
+    ):
+        assert (answer.objective, answer.resources) == (near(0.398599), {"cost": 860})
+        assert "all needed" in " ".join(answer.notes)
+
+
+def test_beside_k_a_quantity_is_the_units_and_none_is_nothing(table):
+    answer = relbench.evaluate(table("subsystem,k,quantity,reliability\nfans,2,3,0.9\nplc,,2,0.9\nspare,,0,0.1"))
+    assert answer.objective == pytest.approx(0.972 * 0.81)
+
+
+@pytest.mark.parametrize("column", ["units", "quantity", "owned", "part", "mttr", "availability", "common_cause"])
+def test_a_column_that_a_limit_names_stays_a_resource(table, column):
+    answer = relbench.solve(table(f"subsystem,reliability,{column}\npump,0.9,2.5"), limits={column: 8})
+    assert (answer.objective, answer.resources, answer.before) == (pytest.approx(0.999), {column: 7.5}, None)
+    assert answer.bill_of_materials["units"].tolist() == [3]
+    assert relbench.solve(answer.problem, limits={column: 5}).objective == pytest.approx(0.99)
+
+
+def test_without_a_limit_a_solve_points_to_evaluate(table):
+    path = table("Subsystem,MTBF (h),Cost\npump,40000,900")
+    answer = relbench.evaluate(path, **YEAR)
+    assert (answer.objective, answer.mean_life) == (near(0.803322), pytest.approx(40_000))
+    with pytest.raises(relbench.InputError, match="task=evaluate"):
+        relbench.solve(path, **YEAR)
+
+
+def test_owned_equipment(table):
+    keys = {"limits": {"cost": 10_000}, "mixing": True, **YEAR}
+    counted = "subsystem,component,min_units,max_units,mtbf,cost\npumps,old,2,2,8000,0\npumps,new,,,30000,5000"
+    assert "a column 'owned'" in relbench.solve(table(counted), **keys).warnings[0]
+    for old_cost in ("0", "", "4000"):
+        owned = f"subsystem,component,owned,mtbf,cost\npumps,old,2,8000,{old_cost}\npumps,new,,30000,5000"
+        answer = relbench.solve(table(owned), **keys)
+        assert (answer.objective, answer.resources) == (near(0.971603), {"cost": 10_000})
+        assert answer.what_to_buy[["component", "buy", "cost"]].to_numpy().tolist() == [["new", 2, 10_000]]
+
+
+def test_a_key_says_that_it_beats_a_column(table):
+    path = table("subsystem,k,min_units,max_units,mtbf,cost\npumps,2,3,3,8000,1\nplc,1,1,1,80000,1")
+    answer = relbench.solve(path, limits={"cost": 100}, max_units=5, **YEAR)
+    assert "The key max_units=5 overrides the column 'max_units', which has 3 for pumps and 1 for plc." in answer.notes
+
+
+def test_repair_times_are_used_for_an_availability_and_else_warned_of(table):
+    answer = relbench.solve(table(REPAIRED), minimize="cost", min_availability="99.99%")
+    # One switch is down for 4 / 50,004 of the time, which leaves room for a pair of servers.
+    assert (answer.objective, answer.bill_of_materials["units"].tolist()) == (7000, [2, 1])
+    assert answer.to_dict()["availability"] == pytest.approx((1 - (8 / 10_008) ** 2) * 50_000 / 50_004, rel=1e-12)
+    assert relbench.solve(table(REPAIRED), minimize="cost", min_availability="99.999%").objective == 8000
+    assert "measure=availability" in relbench.evaluate(table(REPAIRED), **YEAR).warnings[0]
+
+
+def test_a_common_cause_caps_what_spares_can_do(table):
+    keys = {"minimize": "cost", "min_reliability": 0.9999, **YEAR}
+    text = "Subsystem,MTBF (h),Beta,Cost\ntransmitter,100000,0.1,500"
+    assert "common_cause" in relbench.solve(table(text), **keys).warnings[0]
+    answer = relbench.solve(table(text.replace("Beta", "common_cause")), **keys)
+    assert answer.status == "infeasible"
+    assert "reaches 0.991278" in answer.message
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "advice"),
+    [
+        ("subsystem,failure_rate\nprocessor,500", YEAR, "Failure rate (FIT)"),
+        ("subsystem,mtbf\npump,5", YEAR, "MTBF (years)"),
+        ("subsystem,mtbf\npump,40000", {"mission_time": 5}, '"5 years"'),
+        ("subsystem,mtbf,mttr\npump,5,24", {"measure": "availability"}, "longer to repair"),
+    ],
+)
+def test_a_result_that_suggests_wrong_units_is_a_warning(table, text, keys, advice):
+    (warning,) = relbench.evaluate(table(text), **keys).warnings
+    assert warning.startswith("Check the units")
+    assert advice in warning
