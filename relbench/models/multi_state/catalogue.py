@@ -185,9 +185,11 @@ def _listed_states(states: list[State]) -> Distribution:
 
 
 def _distribution(capacities: list[float], chances: list[float]) -> Distribution:
-    distinct, which = np.unique(np.array(capacities, dtype=float), return_inverse=True)
-    summed = np.bincount(which, chances)
-    return Distribution(distinct[summed > 0], summed[summed > 0] / summed.sum())
+    summed: dict[float, float] = {}
+    for capacity, chance in sorted(zip(capacities, chances, strict=True)):
+        if chance > 0:
+            summed[capacity] = summed.get(capacity, 0.0) + chance
+    return Distribution(np.array(list(summed), dtype=float), np.array(list(summed.values())) / sum(chances))
 
 
 def _up_and_down(row: int, part: Part) -> tuple[float, float]:

@@ -25,10 +25,15 @@ from relbench.problems.systems import SUM_ROUNDING
 from relbench.reliability.blocks import CERTAIN_FAILURE
 
 _FIRST_MIXTURES, _FIRST_WIDTH, _FIRST_CELLS = 500, 64, 256
+_FIRST_ENTRIES, _FEWEST_MIXTURES = 400_000, 4
+_ENTRIES_FOR_A_MIXTURE = 10
+"""Beside one for each level. A large problem starts with fewer mixtures, so that it soon has a design."""
+_SUBSYSTEMS_FOR_THE_FIRST_CELLS = 16
+"""Each subsystem loses up to a cell to rounding, so more of them need a finer grid."""
 _GROWTH = 4
 _WIDTH_FOR_ANY_DESIGN = 4096
-_MOST_CELLS, _MOST_ENTRIES = 16_384, 10_000_000
-_SHARE_FOR_LISTING, _SHARE_WITH_PLACEHOLDERS, _SHARE_BEFORE_SEARCHING = 0.5, 0.6, 0.5
+_MOST_CELLS, _MOST_ENTRIES = 16_384, 4_000_000
+_SHARE_FOR_LISTING, _SHARE_WITH_PLACEHOLDERS, _SHARE_BEFORE_SEARCHING = 0.8, 0.6, 0.5
 _LEAST_RESOLVED_AVAILABILITY = 1e-6
 """Below this the unavailability, in which the passes work, has lost too many digits for a proof."""
 
@@ -56,11 +61,13 @@ def _first_listings(problem: MultiStateProblem, stopwatch: Stopwatch) -> list[Li
         table, below = score_options(problem.plant, options.owner, options.settings, problem.plant.work_size)
         each = [slice(first, end) for first, end in itertools.pairwise(options.start)]
         return [Listing(options.settings[rows], table[rows], below[rows], None, 0) for rows in each]
+    entries = len(problem.subsystems) * (len(problem.plant.shares) + _ENTRIES_FOR_A_MIXTURE)
+    mixtures = min(_FIRST_MIXTURES, max(_FIRST_ENTRIES // entries, _FEWEST_MIXTURES))
     listings = []
     for index in range(len(problem.subsystems)):
         if index and stopwatch.expired:
             return None
-        listings.append(_listing(problem, index, _FIRST_MIXTURES, stopwatch))
+        listings.append(_listing(problem, index, mixtures, stopwatch))
     return listings
 
 
@@ -88,7 +95,8 @@ class _Solver:
         self.question = Question(problem.plant.shares, limits, problem.allowed_unavailability, minimised)
         self._best = Solution(None, np.inf, -np.inf, METHOD)
         self._value, self._bound = np.inf, 0.0
-        self._width, self._cells = _FIRST_WIDTH, _FIRST_CELLS
+        self._width = _FIRST_WIDTH
+        self._cells = min(_FIRST_CELLS * max(len(listings) // _SUBSYSTEMS_FOR_THE_FIRST_CELLS, 1), _MOST_CELLS)
         self.needs_more_mixtures = False
 
     @property
@@ -142,7 +150,7 @@ class _Solver:
             before = self._listings[index].mixtures
             if not stopwatch.expired:
                 self._listings[index] = _listing(
-                    self._problem, index, max(_GROWTH * before, _FIRST_MIXTURES), stopwatch
+                    self._problem, index, max(_GROWTH * before, _FEWEST_MIXTURES), stopwatch
                 )
             has_grown |= self._listings[index].mixtures > before
         self.offer(priced_choice(self._listings, self.question, stopwatch))

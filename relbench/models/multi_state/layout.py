@@ -118,7 +118,7 @@ def _longest(subsystem: Subsystem, bounds: Bounds, ceiling: float) -> int:
         candidates = list(subsystem.owned + np.diag(new_units)[: subsystem.offered])
     in_all = int(subsystem.owned.sum()) + bounds.most
     longest = max(most_sums(subsystem, units, in_all, ceiling) for units in candidates)
-    if subsystem.mixed:
+    if subsystem.mixed and subsystem.owned.any():
         owned = most_sums(subsystem, subsystem.owned, in_all, ceiling)
         longest = min(longest, owned * most_sums(subsystem, new_units, bounds.most, ceiling))
     return refuse_too_many_sums(subsystem, longest)
@@ -134,7 +134,8 @@ def most_sums(subsystem: Subsystem, units: Ints, in_all: int, ceiling: float) ->
     by_component = math.prod(math.comb(n + np.count_nonzero(capacities), n) for capacities, n in held)
     by_capacity = math.comb(below_the_ceiling + len(positive), len(positive)) + 1
     by_unit = max(len(capacities) for capacities, _ in held) ** in_all
-    by_step = ceiling / common_step(positive) + 3
+    are_whole = all(capacity.is_integer() for capacity in positive)
+    by_step = ceiling / (math.gcd(*map(int, positive)) if are_whole else common_step(positive)) + 3
     return int(min(by_component, by_capacity, by_unit, by_step))
 
 

@@ -13,8 +13,9 @@ from relbench.models.multi_state.kernel import score_options
 from relbench.models.multi_state.layout import Plant, settings_of
 from relbench.reliability.pareto import non_dominated
 
-_MOST_MIXTURES, _MOST_ENTRIES = 300_000, 10_000_000
-_STEPS_BETWEEN_LOOKS = 2e7
+_MOST_MIXTURES, _MOST_ENTRIES = 300_000, 30_000_000
+_ENTRIES_AT_ONCE = 300_000
+_STEPS_BETWEEN_LOOKS, _STEPS_FOR_A_SUM, _STEPS_FOR_A_LEVEL = 2e7, 4, 60
 
 
 @dataclass(frozen=True)
@@ -55,30 +56,34 @@ class Lister:
             counts = np.concatenate([counts, mixed])
         counts = counts[np.argsort(counts @ sizes, kind="stable")]
         settings = settings_of(subsystem, counts)
-        table, below = self._scored(index, settings, stopwatch)
-        if len(table) < len(counts):
-            first_missing, mixtures = min(first_missing, counts[len(table)] @ sizes), 0
-        kept = undominated(below, table[:, 1:], self.plant.shares, self.allowed, stopwatch)
+        scored, rows, table, below = self._undominated(index, settings, stopwatch)
+        if scored < len(counts):
+            first_missing = min(first_missing, counts[scored] @ sizes)
         unlisted_use = None
         if first_missing < np.inf:
             least_for_a_size = (amounts[sizes > 0] / sizes[sizes > 0, None]).min(axis=0, initial=1e300)
             unlisted_use = self.plant.owned_use[index] + first_missing * least_for_a_size
-        return Listing(settings[kept], table[kept], below[kept], unlisted_use, 0 if stopwatch.expired else mixtures)
+        return Listing(settings[rows], table, below, unlisted_use, 0 if stopwatch.expired else mixtures)
 
-    def _scored(self, index: int, settings: Floats, stopwatch: Stopwatch) -> tuple[Floats, Floats]:
-        """As many of the first rows as there is time for."""
+    def _undominated(self, index: int, settings: Floats, stopwatch: Stopwatch) -> tuple[int, Ints, Floats, Floats]:
+        """How many of the first settings there was time to score. Of those that are kept, the rows and the scores."""
         plant = self.plant
         units = int(self.subsystems[index].owned.sum()) + self.bounds[index].most
-        steps_for_a_row = 4 * (units * plant.longest + len(plant.shares))
-        rows = max(int(_STEPS_BETWEEN_LOOKS / steps_for_a_row), 1)
-        scored = []
-        for start in range(0, len(settings), rows):
-            batch = settings[start : start + rows]
-            scored.append(score_options(plant, np.full(len(batch), index), batch, plant.work_size))
-            if stopwatch.expired:
-                break
-        tables, belows = zip(*scored, strict=True)
-        return np.concatenate(tables), np.concatenate(belows)
+        steps_for_a_row = _STEPS_FOR_A_SUM * units * plant.longest + _STEPS_FOR_A_LEVEL * len(plant.shares)
+        batch = max(int(_STEPS_BETWEEN_LOOKS / steps_for_a_row), 1)
+        found: list[tuple[Ints, Floats, Floats]] = []
+        scored, waiting = 0, 0
+        while True:
+            rows = np.arange(scored, min(scored + batch, len(settings)))
+            found.append((rows, *score_options(plant, np.full(len(rows), index), settings[rows], plant.work_size)))
+            scored, waiting = scored + len(rows), waiting + len(rows)
+            is_last = scored == len(settings) or stopwatch.expired
+            if is_last or waiting >= max(len(found[0][0]), _ENTRIES_AT_ONCE // len(plant.shares)):
+                rows, table, below = (np.concatenate(arrays) for arrays in zip(*found, strict=True))
+                kept = undominated(below, table[:, 1:], plant.shares, self.allowed, stopwatch)
+                found, waiting = [(rows[kept], table[kept], below[kept])], 0
+            if is_last:
+                return scored, *found[0]
 
 
 def _useful_components(subsystem: Subsystem) -> Ints:
