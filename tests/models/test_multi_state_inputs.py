@@ -160,3 +160,32 @@ def test_thousands_of_levels_come_from_a_table_beside_the_problem(tmp_path, cli)
         assert sum(float(row["lost_duration"]) for row in read_rows(tmp_path / f"out/{table}.csv")) == pytest.approx(
             lost
         )
+
+
+def test_the_installed_units_are_rated_without_limits_and_their_cost_is_totalled():
+    parts = pd.DataFrame([PUMP | {"component": "a", "units": 2}, PUMP | {"component": "b", "units": 1, "cost": 5}])
+    answer = relbench.evaluate(parts, model="multi_state", demand=100)
+    assert (answer.status, answer.resources) == ("evaluated", {"cost": 9})
+    assert answer.objective == pytest.approx(0.9**3 + 3 * 0.9**2 * 0.1)
+    with pytest.raises(relbench.InputError, match="task=evaluate"):
+        relbench.solve(parts, model="multi_state", demand=100)
+    one_of_each = relbench.evaluate(parts.drop(columns="units"), model="multi_state", demand=100)
+    assert one_of_each.objective == pytest.approx(0.81)
+    assert "Each row was taken as one installed unit" in " ".join(one_of_each.notes)
+
+
+def test_a_bill_of_materials_is_a_design_even_beyond_the_limits():
+    best = relbench.solve("levitin_4", mixing=True)
+    again = relbench.evaluate("levitin_4", best.bill_of_materials, max_units=1, encoding="options")
+    assert again.design == best.design
+    for key in ("availability", "lost_duration", "unserved_demand"):
+        assert again.to_dict()[key] == pytest.approx(best.to_dict()[key])
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+def test_a_demand_table_is_read_with_its_own_decimal_mark(tmp_path, mark):
+    text = "Level (MW);Duration\n1.250;2\n0.5;1.5\n" if mark == "." else "Level (MW);Duration\n1,250;2\n0,5;1,5\n"
+    (tmp_path / "load.csv").write_text(text, encoding="utf-8")
+    problem = load(demand=tmp_path / "load.csv")
+    assert [(each.level, each.duration) for each in problem.spec.demand] == [(1.25, 2), (0.5, 1.5)]
+    assert "give the capacities in the same unit" in " ".join(problem.notes)

@@ -1,6 +1,7 @@
 """The demand: read from a table, and reduced to the levels that capacities can tell apart."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from relbench.models.multi_state.schema import Level
 from relbench.reliability.capacities import thresholds
 
 _COLUMNS = ("level", "duration")
+_PLAIN_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
 _TARGET_TOLERANCE = 1e-6
 """More than the share by which a design may miss min_availability."""
 
@@ -73,8 +75,12 @@ def read_demand(document: dict[str, Any], locate: Callable[[str], Path]) -> tupl
     columns = {name: table.required_column(name) for name in _COLUMNS}
     table.learn_decimal_mark(columns.values())
     table.refuse_merged_rows(columns["duration"])
-    levels = [{name: _amount(table, row, column) for name, column in columns.items()} for row in range(len(table.rows))]
-    return document | {"demand": levels}, table.notes + [f"demand: {note}" for note in table.unused(columns, _COLUMNS)]
+    rows = zip(_amounts(table, columns["level"]), _amounts(table, columns["duration"]), strict=True)
+    levels = [{"level": level, "duration": duration} for level, duration in rows]
+    notes = table.unused(columns, _COLUMNS)
+    if table.unit(columns["level"]) not in ("", "%"):
+        notes.append(f"'{table.headers[columns['level']]}' is used as written: give the capacities in the same unit.")
+    return document | {"demand": levels}, table.notes + [f"demand: {note}" for note in notes]
 
 
 def _is_a_number(text: str) -> bool:
@@ -85,8 +91,14 @@ def _is_a_number(text: str) -> bool:
     return True
 
 
-def _amount(table: Table, row: int, column: int) -> float:
-    number = float(table.number(row, column))
-    if number < 0:
-        raise table.error(row, column, f"must not be negative, but is {number:g}")
-    return number
+def _amounts(table: Table, column: int) -> list[float]:
+    """Reading a cell in full takes far longer than reading plain digits, and a year has 8,760 hours."""
+    plain_is_as_written = table.decimal_mark == "." and "%" not in table.headers[column]
+    amounts = []
+    for row, cells in enumerate(table.rows):
+        cell = cells[column]
+        is_plain = plain_is_as_written and isinstance(cell, str) and _PLAIN_NUMBER.fullmatch(cell)
+        amounts.append(float(cell) if is_plain else float(table.number(row, column)))
+        if amounts[-1] < 0:
+            raise table.error(row, column, f"must not be negative, but is {amounts[-1]:g}")
+    return amounts

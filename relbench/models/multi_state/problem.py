@@ -180,10 +180,16 @@ class MultiStateProblem(SubsystemProblem):
 
 
 def around(spec: MultiStateSpec, design: Any) -> tuple[MultiStateProblem, Floats]:
+    notes = []
     if design is None:
         catalogue = Catalogue(spec)
-        design = written.write(catalogue, written.to_evaluate(catalogue))
+        stated = written.stated_by_parts(catalogue)
+        if stated is None:
+            stated = [np.ones_like(subsystem.owned) for subsystem in catalogue.subsystems]
+            notes.append("Each row was taken as one installed unit. To state other numbers, add a column 'units'.")
+        design = written.write(catalogue, stated)
     problem = MultiStateProblem(spec.model_copy(update={"encoding": None}), holding=design)
+    problem.notes += notes
     return problem, problem.encode(design)
 
 

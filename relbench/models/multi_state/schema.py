@@ -50,6 +50,12 @@ NoCommonCause = Annotated[None, _not_modelled("where units fail independently", 
 NoCrews = Annotated[None, _not_modelled("where each unit is repaired at once, by a crew of its own")]
 NoMission = Annotated[None, _not_modelled("which is about the long run: use availability and min_availability")]
 NoLifeDistribution = Annotated[None, _not_modelled("where only the mean life counts: give it as mtbf", "exponential")]
+NoPieces = Annotated[
+    None, _not_modelled("where a row is a whole unit. Join a unit's pieces in one row, or call this column component")
+]
+NoQuantity = Annotated[
+    None, _not_modelled("where capacities add. If it counts the installed units, call this column units, or owned")
+]
 NoSurcharge = Annotated[None, _not_modelled("where a unit has fixed, crisp rates and resources")]
 
 
@@ -114,7 +120,7 @@ Levels = Annotated[list[Level], Field(max_length=MOST_ROWS), BeforeValidator(_as
 
 class Part(ResourceRow):
     text_columns: ClassVar = ("subsystem", "component", "states", "part", "strategy", "distribution")
-    yielding_columns: ClassVar = ("part", "units", "quantity", "owned", "error_factor")
+    yielding_columns: ClassVar = ("units", "owned", "error_factor")
 
     component: Name = "1"
     capacity: Amount | None = None
@@ -139,8 +145,8 @@ class Part(ResourceRow):
     distribution: NoLifeDistribution = None
     shape: NoLifeDistribution = None
     scale: NoLifeDistribution = None
-    part: Annotated[None, _not_modelled("where a row is a whole unit: join the pieces of a unit into one row")] = None
-    quantity: Annotated[None, _not_modelled("where capacities add: name the column units, or owned")] = None
+    part: NoPieces = None
+    quantity: NoQuantity = None
 
 
 class MultiStateSpec(ProblemSpec):

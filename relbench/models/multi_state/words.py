@@ -33,9 +33,8 @@ def assumptions(problem: MultiStateProblem) -> list[str]:
         sentences.append("Owned units stay, add no cost, and count towards min_units and max_units.")
         if problem.holding is None:
             sentences.append("No more can be bought of what is owned and has no price.")
-    if problem.holding is None and len(spec.parts) > len(problem.subsystems):
-        how = "which may be mixed" if spec.mixing else "of which one is chosen. Set mixing=true to combine them"
-        sentences.append(f"The rows of a subsystem are alternatives, {how}.")
+    if problem.holding is None and any(each.offered > 1 and not each.mixed for each in problem.catalogue.subsystems):
+        sentences.append("The new units of a subsystem are all of one component. Set mixing=true to combine several.")
     for key in ("min_units", "max_units", "error_factor"):
         if getattr(spec, key) is not None and any(getattr(part, key) is not None for part in spec.parts):
             sentences.append(f"The key {key} = {_number(getattr(spec, key))} overrides the column of that name.")

@@ -1,6 +1,5 @@
 """A design as people write it: for each subsystem, the units of each component, owned ones included."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -58,22 +57,11 @@ def _units(subsystem: Subsystem, counts: dict[Any, Any]) -> Ints:
 
 
 def stated_by_parts(catalogue: Catalogue) -> Design | None:
-    """The column `units`, where a blank is what is owned. None without that column."""
+    """The column `units`, and where that is blank, what is owned. None if the parts state neither."""
     parts = catalogue.spec.parts
-    if all(part.units is None for part in parts):
+    if all(part.units is None and not part.owned for part in parts):
         return None
-    return _from_rows(catalogue, [(part.owned or 0) if part.units is None else part.units for part in parts])
-
-
-def to_evaluate(catalogue: Catalogue) -> Design:
-    """What the parts state, or else what is owned, or else one unit of each row."""
-    parts = catalogue.spec.parts
-    if any(part.owned for part in parts):
-        return stated_by_parts(catalogue) or [subsystem.owned for subsystem in catalogue.subsystems]
-    return stated_by_parts(catalogue) or _from_rows(catalogue, [1 for _ in parts])
-
-
-def _from_rows(catalogue: Catalogue, units: Sequence[int]) -> Design:
+    units = [(part.owned or 0) if part.units is None else part.units for part in parts]
     return [np.array([units[each.row] for each in subsystem.components]) for subsystem in catalogue.subsystems]
 
 
