@@ -57,7 +57,7 @@ def design_in_hand(problem: ReliabilityProblem, design: Any) -> Rated | None:
     if design is not None:
         return with_design(problem, read_design(design))
     installed = model_of(problem).installed
-    if installed is None or installed(problem) is None:
+    if installed is None or problem.n_obj > 1 or installed(problem) is None:
         return None
     return with_design(problem, None)
 
