@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from relbench.problems.generation import Edges, Family, Generate, mesh, random_layers
+from relbench.problems.generation import Edges, Family, Generate, mesh, random_layers, resource_names
 
-_RESOURCES = ("cost", "weight", "volume", "power")
 _MAX_UNITS = 8
 
 
@@ -42,7 +41,7 @@ def _catalogue(
     least = amounts[np.arange(shape[0]), amounts.sum(axis=2).argmin(axis=1)].sum(axis=0)
     generous = generous_units * amounts.mean(axis=1).sum(axis=0)
     limits = (least + (1 - recipe.tightness) * (generous - least)).round(2)
-    names = [_RESOURCES[i] if i < len(_RESOURCES) else f"resource_{i + 1}" for i in range(recipe.resources)]
+    names = resource_names(recipe.resources)
     parts = [
         {"subsystem": s + 1, "component": c + 1, "reliability": float(reliability[s, c])}
         | dict(zip(names, amounts[s, c].tolist(), strict=True))
