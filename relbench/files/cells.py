@@ -9,6 +9,7 @@ Cells = list[Any]
 
 NO_VALUE = ("-", "–", "—", "n/a", "na")
 _ESCAPED_FORMULA_STARTS = ("'=", "'+", "'-", "'@")
+_BOLD = "**"  # In Markdown.
 _SPREADSHEET_ERRORS = {"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"}
 
 
@@ -68,6 +69,12 @@ def is_stated(cell: Any) -> bool:
     return cell is not None and not (isinstance(cell, str) and cell.casefold() in NO_VALUE)
 
 
+def is_a_rule(cells: Cells) -> bool:
+    """A line drawn with dashes or equals signs, as under the header of a Markdown table."""
+    drawn = [cell for cell in cells if cell is not None]
+    return all(isinstance(cell, str) and len(cell) > 1 and not cell.strip("-=:+") for cell in drawn)
+
+
 def tidy(cells: Cells) -> Cells:
     """Trim text, make blanks None, and drop the blanks at the end."""
     tidied = [_tidy_cell(cell) for cell in cells]
@@ -81,6 +88,8 @@ def _tidy_cell(cell: Any) -> Any:
         if not cell.isascii():
             cell = unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip(" \u200b\u200e\u200f\ufeff")
         cell = cell.strip()
+        if len(cell) > 2 * len(_BOLD) and cell.startswith(_BOLD) and cell.endswith(_BOLD):
+            cell = cell.removeprefix(_BOLD).removesuffix(_BOLD).strip()
         if cell in _SPREADSHEET_ERRORS:
             return Unreadable(f"the error {cell}")
         if cell[:2] == '="' and cell[-1] == '"':

@@ -10,7 +10,17 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from relbench.errors import InputError, nearest, shorten
-from relbench.files.cells import NO_VALUE, Cells, Covered, MergedRange, Percentage, Unreadable, has_own_value, tidy
+from relbench.files.cells import (
+    NO_VALUE,
+    Cells,
+    Covered,
+    MergedRange,
+    Percentage,
+    Unreadable,
+    has_own_value,
+    is_a_rule,
+    tidy,
+)
 from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header, likeliest_header
 from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
 from relbench.files.sheets import MOST_COLUMNS, Sheet, open_sheets
@@ -344,7 +354,7 @@ def _filled(where: str, body: Iterable[tuple[int, Cells]]) -> Iterator[tuple[int
     cells_seen = 0
     for rows_seen, (number, raw) in enumerate(body):
         cells = tidy(raw)
-        if cells:
+        if cells and not is_a_rule(cells):
             filled_rows += 1
             cells_seen += len(cells)
             yield number, cells

@@ -26,7 +26,7 @@ from relbench.models.objectives import take_objectives, with_objectives
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
-from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile
+from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile, refused_fields
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
 from relbench.validation import describe, first_mistake
 
@@ -171,7 +171,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     timings = parts.timings if parts else []
     with _mistakes_located(where):
         keys.document = document
-        unit_notes = keys.notes + reconcile(keys, timings, has_mission="mission_time" in schema.model_fields)
+        unit_notes = keys.notes + reconcile(keys, timings, has_mission=_takes(schema, "mission_time"))
     states_no_unit = timings and not keys.units and not any(timing.units for timing in timings)
     if states_no_unit and _is_a_users_table(source) and keys.mission:
         unit_notes.append(_NO_UNITS)
@@ -222,13 +222,15 @@ def _refuse_unknown_keys(document: Document, schema: type[ProblemSpec], where: s
     for key in document:
         if key in known:
             continue
-        owners = [
-            name for name, model in all_models().items() if model.has_files and key in model.problem.schema.model_fields
-        ]
+        owners = [name for name, model in all_models().items() if model.has_files and _takes(model.problem.schema, key)]
         if owners:
             choices = " or ".join(f"model={name}" for name in owners)
             raise InputError(f"unknown key '{key}' in the {document['model']} model. It is a key of {choices}.")
         raise UnknownKeyError(key, known, where)
+
+
+def _takes(schema: type[ProblemSpec], key: str) -> bool:
+    return key in schema.model_fields and key not in refused_fields(schema)
 
 
 def _resource_columns(document: Document, schema: type[ProblemSpec]) -> list[str]:

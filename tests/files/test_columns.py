@@ -1,12 +1,15 @@
 """Columns and values under their usual names, and what is said of those that are not used."""
 
+import io
 import math
 import re
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import relbench
 from relbench import InputError
 from tests.files.reading import like, read, workbook
 
@@ -229,3 +232,38 @@ def test_what_is_missing_or_contradictory_is_named(message):
     table, keys = REFUSALS[message]
     with pytest.raises(InputError, match=re.escape(message)):
         read(table, **keys, **T)
+
+
+def test_a_markdown_table_with_a_formula_for_its_last_header():
+    table = """Parts count
+
+| Part | Qty | λ_b (per 10⁶ hrs) | π_E | λ_p = Qty × λ_b × π_E |
+|:-----|----:|---|---|---|
+| relay | 3 | 0.5 | 2 | 3.0 |
+| lamp | 1 | 4 | 2 | 8.0 |
+| **Total** | | | | **11.0** |
+"""
+    found = read(table, **T)
+    assert [(row["subsystem"], row["failure_rate"]) for row in found.rows] == [
+        ("relay", pytest.approx(1e-6)),
+        ("lamp", pytest.approx(8e-6)),
+    ]
+    assert not found.cautions
+
+
+def test_lives_under_unknown_names_are_offered_as_choices():
+    table = "Subsystem,MTBF summer (days),MTBF winter (days)\na,5,6\nb,7,9\nalpha =,0.3\n"
+    with pytest.raises(InputError, match=re.escape('say table.columns.mtbf="MTBF winter (days)"')):
+        relbench.evaluate(pd.read_csv(io.StringIO(table)), **T)
+    found = read(table, table={"columns": {"mtbf": "MTBF winter"}}, mission_time="1 h")
+    assert [row["mtbf"] for row in found.rows] == [144, 216]
+
+
+def test_a_model_of_capacities_gets_hours_and_cautions_for_what_it_lacks():
+    table = "Equipment,Capacity (MW),Installed,MTTF (years),MTTR (days),Qty,Beta\nset,50,3,2,5,3,0.1\n"
+    found = read(table, model="multi_state", demand=100)
+    assert found.rows == [{"subsystem": "set", "capacity": 50, "units": 3, "mtbf": 17520, "mttr": 120}]
+    assert "'Qty' was not used" in found.cautions
+    assert "'Beta' was not used" in found.cautions
+    with pytest.raises(InputError, match="It is a key of model=multi_state"):
+        read(table, demand=100)

@@ -190,7 +190,7 @@ REFUSALS = {
     "row 2, column 'MTTF': 'cycles' counts use": ("subsystem,MTTF\na,5000 cycles\n", 1),
     "mission_time: '5000 km' counts use": ("subsystem,MTTF\na,5\n", "5000 km"),
     "mission_time: expected a number, or one with its unit": ("subsystem,MTTF\na,5\n", "5 m"),
-    "its unit is 1/h (from the header), but also FIT": ("Failure rates in FIT\nsubsystem,λ (1/h)\na,5\n", 1),
+    "its unit is 1/h (in the header), but also FIT": ("Failure rates in FIT\nsubsystem,λ (1/h)\na,5\n", 1),
     "its unit is given as both h and years": ("subsystem,MTBF (h)\n,years\na,5\n", "1 h"),
     "row 2, column 'MTBF (h)': its unit is years": ("subsystem,MTBF (h)\na,5 years\n", "1 h"),
     "row 3, column 'MTBF': no unit, while other rows are in years": ("subsystem,MTBF\na,5 years\nb,7\n", "1 h"),

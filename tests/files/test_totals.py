@@ -18,7 +18,14 @@ PARTS = "fan,10,10\nheater,20,20\n"
             f"{name},30,30"
             for name in ("System total", "Sum", "Gesamt", "TOTAL:", "Σ", "System", "合计", "", "Overall")
         ),
-        *("Total drive train,30,30", "Sub-total,31,", "Total (all items),,30", "Sum,99,99", "Budget,,30"),
+        *(
+            "Total drive train,30,30",
+            "Sub-total,31,",
+            "Total (all items),,30",
+            "Sum,99,99",
+            "System (series),29,28",
+            "Budget,,30",
+        ),
         *("System MTBF (h),33333333,", "Total,30,30\nMission time,,8760\nChecked by Kim", "* vendor data"),
     ],
 )
@@ -61,14 +68,24 @@ def test_a_last_row_that_sums_all_others_is_a_total_whatever_its_name(figures):
 
 @pytest.mark.parametrize(
     "row",
-    ["Totalizer,30,7", "Flow totalizer,5,5", "Sump pump,30,9", "valve,30,7", "Control system,5,5", "FIT-101,5,5"],
+    [
+        "Totalizer,30,7",
+        "Flow totalizer,5,5",
+        "Sump pump,30,9",
+        "valve,30,7",
+        "Control system,5,5",
+        "Sump,5,5",
+        "FIT-101,5,5",
+    ],
 )
 def test_a_part_that_only_resembles_a_total_stays(row):
     found = read(f"{HEADER}{PARTS}{row}\n", **T)
     assert (len(found.rows), found.cautions) == (3, "")
 
 
-@pytest.mark.parametrize("row", ["valve,30,30", "Total pressure probe,7,7", "Sum amplifier,7,7"])
+@pytest.mark.parametrize(
+    "row", ["valve,30,30", "Control system,30,30", "Total pressure probe,7,7", "Sum amplifier,7,7"]
+)
 def test_a_part_that_might_be_a_total_stays_with_a_caution(row):
     found = read(f"{HEADER}{PARTS}{row}\n", **T)
     assert len(found.rows) == 3
@@ -88,3 +105,9 @@ def test_a_heading_names_the_subsystem_of_rows_that_have_none():
 
 def test_a_lone_name_among_parts_may_be_one_without_figures():
     assert "If it is a part, fill in its row" in read(f"{HEADER}fan,1,1\ntank,,\nheater,5,7\n", **T).cautions
+
+
+def test_a_rate_and_its_mtbf_are_one_coincidence_and_not_two():
+    table = "Item,MTBF (h),Failures/year\nmill,584,15\nlift,1460,6\noven,417,21\nsaw,1095,8\n"
+    found = read(table, **T)
+    assert (len(found.rows), found.cautions) == (4, "")

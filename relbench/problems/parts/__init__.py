@@ -5,7 +5,7 @@ from relbench.problems.parts.columns import recogniser
 from relbench.problems.parts.keys import Keys, read_keys, reconcile
 from relbench.problems.parts.naming import with_one_spelling
 from relbench.problems.parts.reading import from_table
-from relbench.problems.parts.request import Parts, Request
+from relbench.problems.parts.request import Parts, Request, refused_fields
 
 __all__ = [
     "Keys",
@@ -15,6 +15,7 @@ __all__ = [
     "read_keys",
     "recogniser",
     "reconcile",
+    "refused_fields",
     "with_every_column",
     "with_one_spelling",
 ]

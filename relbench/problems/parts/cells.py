@@ -33,7 +33,8 @@ class CellReader:
         return self._times[column]
 
     def is_text(self, column: Column) -> bool:
-        return column.name in self._columns.request.schema.text_columns and column.name in self._columns.fields
+        request = self._columns.request
+        return column.name in request.schema.text_columns and column.name not in request.resources
 
     def value(self, row: int, column: Column) -> Any:
         """None if the cell states none. An `Arrangement` where it says more than a number or a word."""
@@ -68,7 +69,7 @@ class CellReader:
 
     def check(self, column: Column, rows: Sequence[int], values: Sequence[Any]) -> None:
         """Refuse what the schema would, while the column can still be left out."""
-        if column.name not in self._columns.fields or column.name != column.meaning:
+        if column.name not in self._columns.request.schema.model_fields or column.name != column.meaning:
             return
         adapter = _adapter(self._columns.request.schema, column.name)
         for row, value in zip(rows, values, strict=True):

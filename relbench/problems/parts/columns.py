@@ -87,7 +87,8 @@ class Columns:
         """Also the columns that serve in another way, such as those of units."""
         limited = set(map(column_key, request.resources))
         self.totalled = [name for name in request.totalled if column_key(name) not in limited]
-        self.fields = [name for name in request.schema.model_fields if column_key(name) not in limited]
+        declared = [name for name in request.schema.model_fields if column_key(name) not in limited]
+        self.fields = [name for name in declared if name not in request.refused]
         self.switched_off: set[str] = set()
         self._keys = list(map(column_key, table.headers))
 
@@ -95,6 +96,10 @@ class Columns:
         names = [*request.resources, *self.fields, *self.totalled]
         for name in names:
             self._add_exact(name)
+        for index, key in enumerate(self._keys):
+            for name in set(declared).difference(self.fields, self.switched_off):
+                if key == column_key(name) and index not in self.taken:
+                    self.add(Column(name, index, name, is_exact=True))  # For the schema to say why not.
         for name in names:
             self._add_usual(name)
         self._add_by_company()
@@ -140,7 +145,8 @@ class Columns:
             raise InputError(f"{self.table.where}: no column '{name}'. {hint} Name its column with {remedy}.")
 
     def _add_chosen(self) -> None:
-        names = {column_key(name): name for name in (*self.totalled, *self.fields, *self.request.resources)}
+        known = (*self.totalled, *self.request.schema.model_fields, *self.request.resources)
+        names = {column_key(name): name for name in known}
         stand_ins = {meaning: name for meaning, name in _READ_THROUGH_ANOTHER.items() if name in self.fields}
         for key, header in (self.table.options or TableOptions()).columns.items():
             name = names.get(column_key(key)) or stand_ins.get(key)

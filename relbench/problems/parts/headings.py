@@ -2,7 +2,7 @@
 
 import functools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relbench.files.headers import column_key
 from relbench.files.units import counts_usage, parse_unit, plain_text
@@ -95,6 +95,7 @@ _EXTENDED = re.compile(
 _CONDITION = re.compile(r"(@|\bat\b)? ?\d+ ?(° ?|deg ?)?[cf]\b|(@|\bat\b)? ?\d+ ?% ?(u?cl|confidence)\b")
 _MEASURE = re.compile(r"(in )?k? ?([$£¥\u20a0-\u20bf]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|kg|g|lbs?|l|m\^?3|w)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_FORMULA = re.compile(r"=[^()\[\]]*[×·*][^()\[\]]*$")
 _CLAUSE_END = re.compile(r";|,(?!\d)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
@@ -129,6 +130,10 @@ def is_measure(text: str) -> bool:
 @functools.lru_cache(maxsize=4096)
 def parse_heading(header: str) -> Heading:
     header = header[:_LONGEST_HEADER]
+    formula = _FORMULA.search(header)
+    if formula:
+        named = parse_heading(header[: formula.start()])
+        return replace(named, is_extended=named.is_extended or _EXTENDED.search(plain_text(formula[0])) is not None)
     clauses = [clause for text in _BRACKETS.findall(header) for clause in _CLAUSE_END.split(text)]
     outside = plain_text(_CAMEL_HUMP.sub(" ", _BRACKETS.sub(" ", header)))
     is_extended = any(_EXTENDED.search(text) for text in (outside, *map(plain_text, clauses)))

@@ -33,6 +33,9 @@ class Lives:
         self._columns, self._table, self._reader, self._periods = columns, columns.table, reader, periods
         self.notes: dict[Any, str] = {}
         """The first of each kind."""
+        self.kept: set[Column] = set()
+        self.unconfirmed: set[Column] = set()
+        """The columns that gave some row's life, and those that gave it alone."""
         shapes_and_scales = [self._table.headers[column.index] for column in columns.named("shape", "scale")]
         self._implies_weibull = any(
             word in column_key(text) or word in text.casefold()
@@ -45,6 +48,9 @@ class Lives:
         kept = list(stated)
         if len(stated) > 1:
             kept = self._chosen(index, [self._statement(index, *pair, row) for pair in stated.items()], row)
+        else:
+            self.unconfirmed.update(kept)
+        self.kept.update(kept)
         for column in kept:
             row[column.name] = self._under_its_name(column, stated[column])
         if "shape" in row:

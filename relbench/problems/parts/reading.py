@@ -48,7 +48,7 @@ class _Reading:
         self._reader = CellReader(self._columns, contexts(self._columns, of_units, titles))
         self._notes = list(table.notes)
         self._left_out: dict[int, str] = {}
-        self._timings: list[Timing] = []
+        self._timings: dict[Column, Timing] = {}
         self._body = Body(list(range(len(table.rows))))
 
     def parts(self) -> Parts:
@@ -70,7 +70,7 @@ class _Reading:
         passed_over = [*self._left_out.values(), *unused_notes(columns, set(self._left_out))]
         notes = [*self._names_understood(), *self._notes, *self._body.notes, *passed_over]
         places = [table.place(row) for row in self._body.rows]
-        return Parts(rows, places, list(dict.fromkeys(notes)), self._timings, passed_over)
+        return Parts(rows, places, list(dict.fromkeys(notes)), list(self._timings.values()), passed_over)
 
     def _header(self, column: Column) -> str:
         return self._table.headers[column.index]
@@ -115,7 +115,7 @@ class _Reading:
             reader.check(column, rows, values)
         if column.meaning in TIMED and any(value is not None for value in values):
             timing, notes = reader.times(column).finish()
-            self._timings.append(timing)
+            self._timings[column] = timing
             self._notes += notes
         elif column.meaning in (*AMOUNTS, "resource") and _SCALED.search(table.unit(column.index).casefold()):
             self._notes.append(f"'{self._header(column)}' is used as written: give its limit in the same unit.")
@@ -236,7 +236,17 @@ class _Reading:
                 self._arrange(index, column, arrangements[column], row)
             rows.append(row)
         self._notes += lives.notes.values()
+        self._forget_spare_timings(lives)
         return rows
+
+    def _forget_spare_timings(self, lives: Lives) -> None:
+        """`Failures per year` puts no mission in doubt where it only repeats `MTBF (h)`."""
+        of_lives = {column: timing for column, timing in self._timings.items() if column.meaning in LIVES}
+        in_hours = [column for column, timing in of_lives.items() if {unit.clock for unit in timing.units} == {1}]
+        for column in of_lives:
+            is_confirmed_in_hours = bool(in_hours) and column not in (*in_hours, *lives.unconfirmed)
+            if column not in lives.kept or (is_confirmed_in_hours and column.meaning not in CHANCES):
+                del self._timings[column]
 
     def _arrange(self, index: int, column: Column, arrangement: Arrangement, row: dict[str, Any]) -> None:
         try:
@@ -253,7 +263,7 @@ class _Reading:
             period = period_of(self._table, column, self._reader.contexts[column])
             if period:
                 periods[column] = period
-                self._timings.append(Timing(column.meaning, header, (period,)))
+                self._timings[column] = Timing(column.meaning, header, (period,))
             elif counts_usage(header) and self._request.mission:
                 note = f"'{header}' counts use and not time, and was taken to hold for the whole mission."
                 self._notes.append(Caution(f"{note} If not, say for how long with table.units.{column.meaning}."))

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from pydantic import BaseModel
+
 from relbench.files.units import Unit
 from relbench.problems.schema import Row
 
@@ -24,6 +26,10 @@ class Request:
     def yielding(self) -> tuple[str, ...]:
         """Columns whose names a table may well use for something else."""
         return getattr(self.schema, "yielding_columns", ())
+
+    @property
+    def refused(self) -> list[str]:
+        return refused_fields(self.schema)
 
     @property
     def required(self) -> list[str]:
@@ -50,6 +56,11 @@ class Parts:
     timings: list[Timing] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The notes on columns that were not read, which may explain why a row lacks something."""
+
+
+def refused_fields(schema: type[BaseModel]) -> list[str]:
+    """Those that a schema lists only to say why its model has no use for them."""
+    return [name for name, column in schema.model_fields.items() if column.annotation in (None, type(None))]
 
 
 def setting(key: str, value: str) -> str:

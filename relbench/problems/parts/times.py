@@ -16,6 +16,7 @@ from relbench.problems.parts.headings import CHANCES, RATES, TIMED, parse_headin
 from relbench.problems.parts.request import SWITCHED_OFF, Timing, setting
 from relbench.problems.parts.stated_units import TitleUnit, units_in_titles
 
+_IN_FORMATS = "in the cells' format"
 _HOUR = datetime.timedelta(hours=1)
 
 
@@ -26,6 +27,8 @@ class Context:
     chosen: str | None = None
     titles: Sequence[TitleUnit] = ()
     column_of_units: int | None = None
+    like: str | None = None
+    """The header of a column of the same figure that is not read, such as that of the base rates."""
 
 
 def contexts(columns: Columns, of_units: dict[int, str | None], titles: list[str]) -> dict[Column, Context]:
@@ -34,8 +37,20 @@ def contexts(columns: Columns, of_units: dict[int, str | None], titles: list[str
     in_titles = units_in_titles(titles)
     served = _served([column for column in timed if column.meaning in TIMED], of_units, columns)
     return {
-        column: Context(chosen.get(column), in_titles.get(column.meaning, ()), served.get(column)) for column in timed
+        column: Context(
+            chosen.get(column), in_titles.get(column.meaning, ()), served.get(column), _like(column, columns)
+        )
+        for column in timed
     }
+
+
+def _like(column: Column, columns: Columns) -> str | None:
+    others = columns.free("failure_rate", "base_rate") if column.meaning == "failure_rate" else []
+    for index in others:
+        unit = parse_unit(" ".join(columns.headings[index].remarks))
+        if unit and unit.clock and not column.is_exact:
+            return columns.table.headers[index]
+    return None
 
 
 def _chosen_units(table: Table, timed: list[Column]) -> dict[Column, str]:
@@ -112,11 +127,10 @@ class TimeColumn:
         notes = []
         if converted:
             units = " and ".join(dict.fromkeys(f"{unit.text} ({self._used[unit]})" for unit in converted))
-            size = f" One is {float(converted[0].size):,.6g}." if len(converted) == 1 else ""
-            size = size.replace("One is", "The factor is")
-            notes.append(f"'{self._header}' is in {units}, and was converted to {self._target}.{size}")
+            factor = f", by a factor of {float(converted[0].size):,.6g}" if len(converted) == 1 else ""
+            notes.append(f"'{self._header}' was converted from {units} to {self._target}{factor}.")
         notes += self._doubts()
-        is_only_in_formats = set(self._used.values()) == {"from the cells' format"}
+        is_only_in_formats = set(self._used.values()) == {_IN_FORMATS}
         return Timing(self._column.meaning, self._header, tuple(self._used), is_only_in_formats), notes
 
     @property
@@ -138,7 +152,7 @@ class TimeColumn:
         if self._is_as_written:
             return None, ""
         if self._context.chosen:
-            return self._parsed(self._context.chosen), "from table.units"
+            return self._parsed(self._context.chosen), "in table.units"
         self._in_header = self._unit_in_header()
         titles = [title for title in self._context.titles if not title.is_loose]
         if self._in_header is None or self._in_header.clock is None:
@@ -146,8 +160,11 @@ class TimeColumn:
         if self._in_header and self._in_header.clock is None and titles:
             self._in_header = parse_unit(f"{self._in_header.text} {titles[0].unit.text}")
             titles = []
-        stated = [(self._in_header, "from the header")] if self._in_header else []
-        stated += [(title.unit, "from the title") for title in titles]
+        stated = [(self._in_header, "in the header")] if self._in_header else []
+        stated += [(title.unit, "in the title") for title in titles]
+        like = self._context.like
+        if not stated and like:
+            return self._parsed(" ".join(parse_heading(like).remarks)), f"like '{like}'"
         if not stated:
             return None, ""
         unit, source = stated[0]
@@ -205,7 +222,7 @@ class TimeColumn:
             return cell
         number, own, source = self._number_and_unit(row, cell)
         if own is None:
-            own, source = self._unit_beside(row), "from the column of units"
+            own, source = self._unit_beside(row), "in the column of units"
         if own and self._in_header and own.without_share() != self._in_header.without_share():
             reason = f"its unit is {own.text} ({source}), but the header says {self._in_header.text}"
             raise self._refusal(reason, row)
@@ -225,9 +242,9 @@ class TimeColumn:
         is_overruled = self._context.chosen is not None
         hours = None if self._is_rate else hours_in(cell)
         if hours is not None:
-            return Decimal(repr(hours)), parse_unit("h"), "from the cells"
+            return Decimal(repr(hours)), parse_unit("h"), "in the cells"
         if isinstance(cell, Measured) and not is_overruled:
-            return Decimal(repr(cell)), self._parsed(cell.unit, row), "from the cells' format"
+            return Decimal(repr(cell)), self._parsed(cell.unit, row), _IN_FORMATS
         if self._table.is_written_out and hasattr(cell, "item"):
             cell = cell.item()
         figure = split_figure(cell) if isinstance(cell, str) and not shows_percent(cell) else None
@@ -242,7 +259,7 @@ class TimeColumn:
         if unit and unit.is_rate != self._is_rate:
             found, expected = ("a time", "a rate") if self._is_rate else ("a rate", "a time")
             raise self._error(f"{shorten(cell)} is {found}, not {expected}", row)
-        return number, self._parsed(figure[1], row), "from the cells"
+        return number, self._parsed(figure[1], row), "in the cells"
 
     def _unit_beside(self, row: int) -> Unit | None:
         index = self._context.column_of_units

@@ -19,19 +19,23 @@ _TOTAL = (
     r"|(zwischen|end)summe|summe|итого|всего|合计|总计|小计|合計|小計|합계|جمع( کل)?|مجموع|toplam|razem|celkem"
 )
 _SUM = r"sum|sums|suma|somme|somma|soma|σ|∑|overall|combined|aggregate"
-_WHOLE = r"system|all|whole|entire|complete|assembly|plant|result"
+_WHOLE = r"all|whole|entire|complete|everything|result|^system$"
+_ALONE_AT_THE_END = re.compile(rf"{_SUM}|((whole|entire|complete|series) )?system( in series)?")
 _SURE = re.compile(
     rf"(.* )?({_TOTAL})|({_TOTAL}) (of|for|system|all|général|general)\b.*|sub ?total .*|zwischensumme .*"
     rf"|sum of .*|(system|overall) ({_SUM}|system)|mission (time|length|duration)\b.*"
 )
 _LIKELY = re.compile(rf"(?<!\w)({_TOTAL}|{_SUM})(?!\w)")
 _POSSIBLE = re.compile(rf"\b({_WHOLE})\b")
+_OF_THE_SYSTEM = re.compile(r"\b(system|assembly|plant)\b")
 _FOOTNOTE = re.compile(r"[*†#¹]|(notes?|sources?|remarks?|nb)\b|.*:", re.IGNORECASE)
 _MOST_WORDS_IN_A_NAME = 3
 _TOLERANCE_OF_A_NAMED_TOTAL = 0.02
 _TOLERANCE_OF_ROUNDING = 0.005
 _DIGITS_BEYOND_CHANCE = 4
 """Round figures add up by chance: 10, 20 and 30 may well be three parts."""
+_DIGITS_BEYOND_CHANCE_IN_ANY_ROW = 5
+_DIGITS_COMPARED = 3
 _MOST_ROWS_LISTED = 8
 
 
@@ -103,7 +107,7 @@ class BodyFinder:
         self._skipped, self._kept = self._rows_named(options.skip_rows), self._rows_named(options.keep_rows)
         self._name = columns.named("subsystem")[0].index
         self._numeric = [column for column in columns.read if not reader.is_text(column)]
-        self._lives = [column for column in self._numeric if column.meaning in LIVES]
+        self._lives = [column for column in columns.read if column.meaning in (*LIVES, "availability", "states")]
         self._summed = [column for column in self._numeric if column.meaning in (*LIVES, *AMOUNTS, "resource")]
         self._summed += [Column("", index, "resource") for index in columns.free(*AMOUNTS, "failure_rate")]
         self._labels = [i for i, heading in enumerate(columns.headings) if heading.meaning in NAMES and i != self._name]
@@ -176,10 +180,11 @@ class BodyFinder:
     def _is_a_total(self, row: int, hint: Hint, figures: dict[Column, float], runs: list[_Sums], is_last: bool) -> bool:
         if hint == Hint.SURE or (hint == Hint.LIKELY and not self._has_life(row)):
             return True
+        words = self._words(self._table.rows[row][self._name]) if is_last else ""
+        if len(self._body.rows) > 1 and _ALONE_AT_THE_END.fullmatch(words):
+            return True
         if hint == Hint.LIKELY:
             if any(self._adds_up(figures, run, _TOLERANCE_OF_A_NAMED_TOTAL) for run in runs):
-                return True
-            if is_last and re.fullmatch(_SUM, self._words(self._table.rows[row][self._name])):
                 return True
             self._doubt_a_part(row, "is named like a total, but its figures are not the sums of other rows")
             return False
@@ -192,9 +197,10 @@ class BodyFinder:
         if self._is_an_alternative(row):
             return False
         is_at_an_end = is_last or not self._body.rows
-        if self._evidence(row, figures, matching[0]) >= _DIGITS_BEYOND_CHANCE and (is_at_an_end or len(figures) > 1):
+        needed = _DIGITS_BEYOND_CHANCE if is_at_an_end else _DIGITS_BEYOND_CHANCE_IN_ANY_ROW
+        if self._evidence(row, figures, matching[0]) >= needed:
             remedy = f"If it is a part, say table.keep_rows={self._table.row_numbers[row]}."
-            reason = "was left out as a total, since its figures are the sums of other rows"
+            reason = "was taken for a total, since its figures are the sums of other rows"
             self._doubts.append(Caution(f"{self._described(row)} {reason}. {remedy}"))
             return True
         if is_last:
@@ -211,9 +217,17 @@ class BodyFinder:
 
     def _evidence(self, row: int, figures: dict[Column, float], run: _Sums) -> int:
         """Roughly, the number of digits that would have to agree by chance."""
-        digits = sum(min(len(Decimal(f"{figure:.6g}").normalize().as_tuple().digits), 3) for figure in figures.values())
+        independent: dict[str, int] = {}
+        for column, figure in figures.items():
+            heading = self._columns.headings[column.index].meaning or column.name
+            kind = "life" if column.meaning in LIVES or heading in LIVES else heading
+            own = min(len(Decimal(f"{figure:.6g}").normalize().as_tuple().digits), _DIGITS_COMPARED)
+            independent[kind] = min(own, independent.get(kind, own))
+        digits = sum(independent.values())
         if run.rows > 2:
-            digits += len(figures)
+            digits += len(independent)
+        if _OF_THE_SYSTEM.search(self._words(self._table.rows[row][self._name])):
+            digits += 1
         neighbour = self._table.rows[self._body.rows[-1] if self._body.rows else row + 1]
         pairs = zip(self._table.rows[row], neighbour, strict=True)
         if any(is_stated(other) and not is_stated(own) for own, other in pairs):
@@ -249,7 +263,7 @@ class BodyFinder:
         if _SURE.fullmatch(words):
             return Hint.SURE
         if re.search(r"mt[bt]f|failure rate|reliability|\bfit|cost|weight|λ", words):
-            figure = parse_heading(_POSSIBLE.sub("", _LIKELY.sub("", text.casefold())).strip(" :=")).meaning
+            figure = parse_heading(_OF_THE_SYSTEM.sub("", _LIKELY.sub("", text.casefold())).strip(" :=")).meaning
             is_a_tag = re.fullmatch(r"fit[ \d]*", words)  # Of a flow transmitter.
             is_a_result = figure in LIVES and not is_a_tag
             if is_a_result or (figure in AMOUNTS and _LIKELY.search(words)):
@@ -291,6 +305,8 @@ class BodyFinder:
 
     def _is_a_footnote(self, row: int) -> bool:
         values = self._table.own_values(row)
+        if values and str(values[0]).endswith("="):  # A parameter, as in `beta =`.
+            return True
         if not values or not all(isinstance(value, str) and not is_numeral(value) for value in values):
             return False
         is_marked = _FOOTNOTE.match(values[0]) is not None and not self._figures(row)

@@ -13,6 +13,11 @@ from relbench.problems.parts.request import setting
 
 _LIKENESS_OF_A_MISSPELT_HEADER = 0.8
 _LIKENESS_OF_A_MISSPELT_KEY = 0.7
+_FACTORS = (
+    r"^(π ?[a-z]{0,2}|pi( [a-z]{1,2}|[eqtsalc]))\b"
+    r"|(quality|environment(al)?|stress|temperature|derating|acceleration|adjustment) factor"
+    r"|multiplier"
+)
 _NOT_MODELLED = {
     r"duty|utili[sz]ation|usage|(operating|running|run|on) (hours|time)|hours (per|/) ?(day|week|year)": (
         "every unit is taken to run for the whole mission. Multiply each rate by the share of the time that it runs"
@@ -27,8 +32,7 @@ _NOT_MODELLED = {
     r"redundan|voting|stand ?by|parallel": (
         "it gives no redundancy. Write it as in 2oo3 or N+1, or in columns k, units and strategy"
     ),
-    r"^(π|pi) ?[a-z]{0,2}$|(quality|environment(al)?|stress|temperature|derating|acceleration|adjustment) factor"
-    r"|multiplier": "rates are used as they stand. If they do not include this factor, multiply them by it",
+    _FACTORS: "rates are used as they stand. If they do not include this factor, multiply them by it",
     r"\b[bl] ?10d?\b|(service|useful|design|rated|shelf|wear ?out) life|life ?time|^life\b|wear ?out": (
         "wear-out counts only through a distribution. Give such parts a Weibull shape and scale"
     ),
@@ -42,8 +46,11 @@ _NOT_MODELLED = {
     r"\bdn[pfi]\b|do not (populate|fit|place)|not fitted": "every row counts. Leave rows out with table.skip_rows",
 }
 _LIKE_A_NAME = {
-    r"\bqty\b|quantity|^n$|^(number|amount|nos)$|^(number|no|num) of\b": "quantity",
     r"\bmttr\b|repair|down ?time": "mttr",
+    r"\bmt[bt]f|mean time": "mtbf",
+    r"fail(ure)? ?rate|\bfits?\b|\bfpmh\b|λ|lambda": "failure_rate",
+    r"reliability": "reliability",
+    r"\bqty\b|quantity|^n$|^(number|amount|nos)$|^(number|no|num) of\b": "quantity",
     r"common (cause|mode)|\bccf\b|^(beta|β)": "common_cause",
     r"dorman": "dormancy",
     r"uncertainty": "error_factor",
@@ -100,7 +107,7 @@ def _caution(columns: Columns, index: int) -> str | None:
         )
     if meaning not in _CHANGE_THE_ANSWER:
         for pattern, advice in _NOT_MODELLED.items():
-            if re.search(pattern, words):
+            if re.search(pattern, words) and not (pattern == _FACTORS and _has_predicted_rates(columns)):
                 return f"{opening}: {advice}."
         meaning = _meaning_resembled(columns, index)
     if meaning is None or meaning in columns.switched_off or _is_covered(columns, meaning):
@@ -122,6 +129,11 @@ def _meaning_resembled(columns: Columns, index: int) -> str | None:
         if re.search(pattern, plain_text(header)):
             return meaning
     return near
+
+
+def _has_predicted_rates(columns: Columns) -> bool:
+    """They stand beside the base rates, and so include the factors."""
+    return bool(columns.named("failure_rate") and columns.free("base_rate"))
 
 
 def _is_covered(columns: Columns, meaning: str) -> bool:
