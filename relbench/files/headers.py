@@ -13,6 +13,8 @@ from relbench.files.sheets import Sheet
 HEADER_WITHIN = 100
 UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
+_NO_NAMES_BY_THEMSELVES = ("each", "unit", "perunit", "total", "ext", "extended")
+
 Row = tuple[int, Cells]
 
 
@@ -117,7 +119,9 @@ def _header(band: list[Row], where: str) -> Header:
 
 
 def _in_group(title: str, name: str) -> str:
-    """A title over several columns is no part of their names, but its unit is theirs."""
+    """A title over several columns is no part of their names, but its unit is theirs. `Each` and `Total` need it."""
+    if column_key(name) in _NO_NAMES_BY_THEMSELVES:
+        return f"{name} {title}"
     unit = UNIT.search(title)
     return f"{name} ({unit[1]})" if unit and not UNIT.search(name) else name
 

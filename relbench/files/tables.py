@@ -24,6 +24,7 @@ from relbench.files.cells import (
 from relbench.files.headers import HEADER_WITHIN, UNIT, Header, column_key, find_header, likeliest_header
 from relbench.files.numerals import AmbiguousNumberError, decimal_marks, parse_number
 from relbench.files.sheets import MOST_COLUMNS, Sheet, open_sheets
+from relbench.files.units import parse_unit, split_figure
 from relbench.validation import describe
 
 MOST_ROWS = 200_000
@@ -145,7 +146,9 @@ class Table:
     def learn_decimal_mark(self, numeric_columns: Collection[int]) -> None:
         """Let the numbers that can be read only one way decide those that can be read in two."""
         cells = {row[column] for row in self.rows for column in numeric_columns if isinstance(row[column], str)}
-        marks = decimal_marks(part for cell in cells for part in cell.split("|"))
+        parts = [part for cell in cells for part in cell.split("|")]
+        figures = [figure[0] for figure in map(split_figure, parts) if figure and parse_unit(figure[1])]
+        marks = decimal_marks(parts + figures)
         if self.mark_is_stated or not marks:
             return
         if len(marks) == 1:
@@ -160,6 +163,10 @@ class Table:
         number = self.as_written(row, column, cell)
         if "%" not in self.headers[column] or self.unit(column) != "%":
             return number
+        return self.percentage(row, column, cell, number)
+
+    def percentage(self, row: int, column: int, cell: Any, number: Decimal) -> Decimal:
+        """The fraction that a cell's `number` stands for, under a header that says it is in percent."""
         if shows_percent(cell):
             return number
         if 0 < number <= 1:

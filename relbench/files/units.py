@@ -40,6 +40,7 @@ _SPELT_OUT = {
     r"monthly": "per month",
     r"daily": "per day",
     r"one": "1",
+    r"(?<![\d,.])(?<!\d[ '])['’]?000s?": "thousand",
 }
 _FILLER = re.compile(
     r"x|in|of|at|for|over|t|f|fail|fails|failures?|faults?|events?|occurrences|repairs?|rates?|ausfälle"
@@ -66,6 +67,7 @@ _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "٪": "%", "_": " "} | dict.fromkeys("×·⋅*", " x ") | dict.fromkeys("()[]{}", " ")
 )
 _LEADING_NUMBER = re.compile(r"[-+]?[\d.,٫]*\d(?:[ '’]\d{3}(?!\d))*(?:[.,]\d+)?(?:e[-+]?\d{1,3})?")
+_PLAIN_NUMBER = re.compile(r"[\d.]+(e-?\d+)?")
 _LONGEST_UNIT = 80
 _LEAST_SCALING = 100
 """Nothing fails a hundred times an hour, so `λ × 10^6` can only mean failures in 10^6 hours."""
@@ -97,6 +99,7 @@ class Unit:
         return number * self.size.numerator / self.size.denominator
 
 
+@functools.lru_cache(maxsize=4096)
 def plain_text(text: str) -> str:
     """In lower case, with `10^-6` for 10⁻⁶, `x` for any sign of multiplication, and no brackets."""
     text = _SUPERSCRIPTS.sub(lambda match: f"^{match[0]}", text.replace("**", "^"))
@@ -125,6 +128,8 @@ def parse_unit(text: str) -> Unit | None:
 
 def split_figure(text: str) -> tuple[str, str] | None:
     """`5 years` as its number and what follows. None unless there are both."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return None
     plain = plain_text(text[: 2 * _LONGEST_UNIT])
     if plain.startswith("10^"):
         return "1", f"x{plain}"
@@ -135,6 +140,8 @@ def split_figure(text: str) -> tuple[str, str] | None:
     if re.fullmatch(r"/\d+", rest):  # A fraction, or a Persian decimal mark.
         return None
     written = text.strip()[-len(rest) :]
+    if written == "M":
+        return number[0], "million"
     return number[0], written if written.casefold() == rest else rest
 
 

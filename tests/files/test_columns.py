@@ -84,6 +84,7 @@ def test_a_weibull_life_by_its_scale_or_its_mean(word):
     [
         *[("Unit", "U2"), ("Owner", "Kim"), ("Units", "kg"), ("Availability", "in stock"), ("Required", "yes")],
         *[("Description", "big"), ("Item", 7), ("Price", 99), ("ETA", 12), ("Fit", "loose"), ("Type", "B")],
+        *[("Installed", 2019), ("Needed", "2021-01-01"), ("Quantity (kg)", 2), ("Availability (weeks)", 1)],
         *[("Configuration", "left"), ("MTTR", "TBD"), ("Total cost", 44), ("Failure rate (%)", 100), ("Parts", "x")],
     ],
 )
@@ -129,7 +130,7 @@ def test_an_exact_name_beats_a_usual_one_with_a_caution_if_they_differ():
         ("Qty x λ (FIT),Cost (total)", "20,120"),
         ("Nλ (FIT),λ (FIT),Cost,Unit cost", "20,5,120,30"),
         ("Unit FIT,Failure rate (FIT),Line total,Price", "5,20,120,30"),
-        ("FIT,MTBF (h),Cost", "5,5e7,30"),
+        ("FIT,MTBF (h),Cost", "5,5e7,30 EUR"),
     ],
 )
 def test_a_figure_for_the_whole_quantity_counts_once(header, cells):

@@ -108,6 +108,29 @@ def test_each_row_may_have_its_own_unit():
         assert read(table, mission_time="1 y").rows == expected
 
 
+def test_one_column_may_hold_rates_and_lives():
+    expected = like({"subsystem": "a", "failure_rate": 1.2e-7}, {"subsystem": "b", "mtbf": 43800})
+    for table in ("Item,Value,Unit\na,120,FIT\nb,5,years\n", "Item,Failure data\na,120 FIT\nb,5 years\n"):
+        assert read(table, mission_time="1 y").rows == expected
+
+
+def test_thousands_and_millions():
+    table = 'Item,MTBF,MTTR (\'000 h)\na,"50,000 hours",\nb,1.2M h,\nc,70k,0.5\n'
+    rows = read(table, mission_time=1).rows
+    assert ([row["mtbf"] for row in rows], rows[2]["mttr"]) == ([50_000, 1_200_000, 70_000], 500)
+
+
+def test_a_merged_header_over_each_and_total():
+    rows = [["Item", "Qty", "Failure rate (FIT)"], [None, None, "Each", "Total"], ["a", 2, 5, 10]]
+    found = read(workbook(rows, merged=["A1:A2", "B1:B2", "C1:D1"]), mission_time=1)
+    assert found.rows == like({"subsystem": "a", "quantity": 2, "failure_rate": 5e-9})
+
+
+def test_a_percentage_for_a_time():
+    found = read("Item,Reliability (%) at 1 year\na,90\n", mission_time="2 years")
+    assert found.rows == like({"subsystem": "a", "reliability": 0.81})
+
+
 def test_a_format_that_shows_thousands_is_no_multiplier():
     table = workbook([["subsystem", "mtbf"], ["a", 50_000]], {"B": '#,##0, "kh"'})
     assert read(table, mission_time=1).rows == like({"subsystem": "a", "mtbf": 50_000})
@@ -143,6 +166,7 @@ def test_a_bare_mission_beside_years_in_a_format_is_hours_only_if_it_cannot_be_y
     [
         ("subsystem,MTBF\na,5\n", "2 years", "table.units.mtbf=years"),
         ("subsystem,MTBF (years),MTTR\na,5,2\n", "100 h", "table.units.mttr=years"),
+        ("MTBF in km\nsubsystem,MTBF\na,5\n", 2, "counts use and not time"),
         ("subsystem,AFR\na,0.5\n", "1 year", 'table.units.failure_rate="%/year"'),
         ("subsystem,Reliability (1 year)\na,0.9\n", 5, 'mission_time="5 years"'),
         ("subsystem,Reliability (1000 cycles)\na,0.9\n", 5, "counts use and not time"),

@@ -8,10 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from relbench.errors import shorten
+from relbench.errors import InputError, shorten
 from relbench.files.cells import Covered, is_stated
+from relbench.files.units import split_figure
 from relbench.problems.parts.columns import Column, Columns, is_numeral
-from relbench.problems.parts.headings import TIMED
+from relbench.problems.parts.headings import AMOUNTS, CHANCES, TIMED, is_measure
 from relbench.problems.parts.spellings import parse_arrangement, usual_distribution, usual_strategy
 from relbench.problems.parts.times import Context, TimeColumn
 from relbench.problems.schema import Row
@@ -26,6 +27,7 @@ class CellReader:
         self._columns, self._table = columns, columns.table
         self.contexts = contexts
         self._times: dict[Column, TimeColumn] = {}
+        self._known: dict[tuple[int, str, str], Any] = {}
 
     def times(self, column: Column) -> TimeColumn:
         if column not in self._times:
@@ -38,10 +40,18 @@ class CellReader:
 
     def value(self, row: int, column: Column) -> Any:
         """None if the cell states none. An `Arrangement` where it says more than a number or a word."""
-        table = self._table
-        cell = table.rows[row][column.index]
+        cell = self._table.rows[row][column.index]
         if cell is None or not self._is_stated(cell, column):
             return None
+        if not isinstance(cell, str) or column.meaning in TIMED:
+            return self._parsed(row, column, cell)
+        key = (column.index, column.name, cell)
+        if key not in self._known:
+            self._known[key] = self._parsed(row, column, cell)
+        return self._known[key]
+
+    def _parsed(self, row: int, column: Column, cell: Any) -> Any:
+        table = self._table
         if column.meaning in TIMED:
             return self.times(column).read(row)
         if column.meaning in ("arrangement", "k", "strategy"):
@@ -59,7 +69,17 @@ class CellReader:
             return cell
         if isinstance(cell, str) and "|" in cell:
             return [float(table.number(row, column.index, point)) for point in cell.split("|")]
-        return float(table.number(row, column.index))
+        if column.meaning in CHANCES and self._has_percent_among_remarks(column):
+            return float(table.percentage(row, column.index, cell, table.as_written(row, column.index, cell)))
+        figure = _with_measure(cell) if column.meaning in AMOUNTS else None
+        return float(table.number(row, column.index, figure[0] if figure else None))
+
+    def is_readable(self, row: int, column: Column) -> bool:
+        try:
+            self.check(column, [row], [self.value(row, column)])
+        except InputError:
+            return False
+        return True
 
     def as_written(self, row: int, column: Column) -> Decimal:
         """With the digits that the cell has."""
@@ -84,9 +104,14 @@ class CellReader:
         for row in rows:
             cell = self._table.rows[row][column.index]
             if isinstance(cell, str):
-                signs.update(_CURRENCY.findall(cell))
+                figure = _with_measure(cell) if column.meaning in AMOUNTS else None
+                signs.update([figure[1].casefold()] if figure else _CURRENCY.findall(cell))
             if len(signs) > 1:
                 raise self._table.error(row, column.index, f"the column mixes {' and '.join(sorted(signs))}")
+
+    def _has_percent_among_remarks(self, column: Column) -> bool:
+        """As in `Reliability (%) at 1 year`."""
+        return any(remark.startswith("%") for remark in self._columns.headings[column.index].remarks)
 
     def _is_in_percent(self, cell: Any, column: Column) -> bool:
         """In a problem file, a fraction under a key with % stays one."""
@@ -111,6 +136,12 @@ class CellReader:
             return None  # It says nothing of how many are needed.
         is_only_a_word = column.meaning == "k" and cell in ("no", "No", "n", "N")
         return None if is_only_a_word or "k" not in self._columns.fields else arrangement
+
+
+def _with_measure(cell: Any) -> tuple[str, str] | None:
+    """`900 EUR` or `2.5 kg` as its number and its unit."""
+    figure = split_figure(cell) if isinstance(cell, str) and cell[-1].isalpha() else None
+    return figure if figure and is_measure(figure[1]) else None
 
 
 @functools.cache

@@ -9,8 +9,8 @@ from relbench.errors import InputError, nearest, unknown
 from relbench.files.cells import is_stated
 from relbench.files.headers import column_key
 from relbench.files.tables import Recogniser, Table, TableOptions
-from relbench.files.units import parse_unit
-from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, Heading, meaning_of, parse_heading
+from relbench.files.units import parse_unit, split_figure
+from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, Heading, is_measure, meaning_of, parse_heading
 from relbench.problems.parts.request import SWITCHED_OFF, Request, setting
 
 RECIPROCALS = {"mtbf": "failure_rate", "failure_rate": "mtbf", "mttr": "repair_rate", "repair_rate": "mttr"}
@@ -18,7 +18,7 @@ _NUMERAL = re.compile(r"\W*\d[\d\W]*([eE][-+]?\d+)?\W*")
 _READ_THROUGH_ANOTHER = {**RECIPROCALS, "unreliability": "reliability", "arrangement": "k"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     """The schema's name for it, or the resource's."""
@@ -28,6 +28,8 @@ class Column:
     is_exact: bool = False
     is_chosen: bool = False
     """By `table.columns`."""
+    is_mixed: bool = False
+    """Each cell's unit says whether it is a rate or a mean life."""
 
 
 def recogniser(request: Request, options: TableOptions) -> Recogniser:
@@ -85,6 +87,7 @@ class Columns:
         self.read: list[Column] = []
         self.taken = set(taken)
         """Also the columns that serve in another way, such as those of units."""
+        self._has_column_of_units = bool(self.taken)
         limited = set(map(column_key, request.resources))
         self.totalled = [name for name in request.totalled if column_key(name) not in limited]
         declared = [name for name in request.schema.model_fields if column_key(name) not in limited]
@@ -107,6 +110,10 @@ class Columns:
             is_missing = meaning == "arrangement" or not self.named(name)
             if meaning not in self.fields and self.may_read(name) and is_missing:
                 self._add_all(name, meaning, self.free(meaning))
+        for name in (*request.resources, *self.fields):
+            is_missed = self.may_read(name) and not self.named(name) and name not in request.yielding
+            if is_missed and column_key(name) not in self._keys:
+                table.column(name)  # Refuses a name that is only a part of a merged heading.
 
     def named(self, *names: str) -> list[Column]:
         return [column for column in self.read if column.name in names]
@@ -172,8 +179,8 @@ class Columns:
         key = column_key(name)
         matches = [i for i, own in enumerate(self._keys) if own == key and i not in self.taken]
         is_optional = name in self.totalled or (name in self.request.yielding and name in self.fields)
-        if not matches and not is_optional and key not in self._keys:
-            self.table.column(name)  # Refuses a name that is only a part of a merged heading.
+        if is_optional:
+            matches = [index for index in matches if not self._is_in_another_measure(index)]
         per_unit = [i for i in matches if not self.headings[i].is_extended and not self._is_a_share(i)]
         matches = per_unit or matches
         if name not in ("failure_rate", "mtbf") and self._overlap(matches):
@@ -197,7 +204,7 @@ class Columns:
         if meaning in LIVES and any(column.is_chosen for column in self.named(*LIVES)) and meaning != "scale":
             candidates = [i for i in self.free(meaning) if not self._overlap([i, *self._indices(*LIVES)])]
         else:
-            candidates = [i for i in self.free(meaning) if not self._is_a_share(i)]
+            candidates = [i for i in self.free(meaning) if not (self._is_a_share(i) or self._is_in_another_measure(i))]
         if meaning == "scale":  # ETA is also when a delivery is due.
             candidates = candidates if self.named("shape") or self.free("shape", "beta") else []
         self._add_all(name, meaning, candidates)
@@ -218,6 +225,10 @@ class Columns:
             self._add_first("scale", "alpha")
         if not self.named(*LIVES):
             self._add_first("failure_rate", "base_rate")
+        if not self.named(*LIVES) and self.may_read("failure_rate") and self.may_read("mtbf"):
+            for index in [i for i in self.free("life_or_rate") if self._has_units_by_row(i)][:1]:
+                self.add(Column("failure_rate", index, "failure_rate", is_mixed=True))
+                self.add(Column("mtbf", index, "mtbf", is_mixed=True))
         if self.named("k") or not self.named("subsystem"):
             self._add_first("quantity", "n")
         self._add_first("k" if self.named("quantity", "units") else "quantity", "needed")
@@ -226,6 +237,10 @@ class Columns:
         candidates = [index for index in self.free(meaning) if meaning != "n" or not self._counts_the_rows(index)]
         if candidates and self.may_read(name) and not self.named(name):
             self.add(Column(name, candidates[0], name))
+
+    def _has_units_by_row(self, index: int) -> bool:
+        figures = (split_figure(row[index]) for row in self.table.rows if isinstance(row[index], str))
+        return self._has_column_of_units or any(figure and parse_unit(figure[1]) for figure in figures)
 
     def _counts_the_rows(self, index: int) -> bool:
         cells = [str(row[index]).removesuffix(".0") for row in self.table.rows if is_numeral(row[index])]
@@ -243,6 +258,13 @@ class Columns:
         heading = self.headings[index]
         unit = parse_unit(" ".join(heading.remarks))
         return heading.meaning == "failure_rate" and unit is not None and unit.share != 1 and not unit.clock
+
+    def _is_in_another_measure(self, index: int) -> bool:
+        """`Qty (kg)` counts no parts, and `Availability (weeks)` is a delivery time."""
+        heading = self.headings[index]
+        units = [parse_unit(remark) for remark in heading.remarks]
+        has_a_measure = any(map(is_measure, heading.remarks)) or any(unit and unit.clock for unit in units)
+        return heading.meaning in ("quantity", "units", "availability") and has_a_measure
 
     def _is_empty(self, index: int) -> bool:
         return not any(is_stated(row[index]) for row in self.table.rows)

@@ -36,6 +36,8 @@ _USUAL_NAMES = {  # The likelier name comes first.
     "rate",
     "mtbf": "mtbf, mttf, mean time between failures, mean time between failure, mean time to failure, "
     "mean time to fail, mean life, mean lifetime, mtbcf",
+    "life_or_rate": "failure data, reliability data, life data, mtbf or failure rate, failure rate or mtbf, "
+    "mtbf/failure rate, failure rate/mtbf, mtbf/fit, fit/mtbf, mtbf or fit, value",
     "reliability": "reliability, reliabilities, r, rel, survival probability, probability of survival, "
     "probability of success, zuverlässigkeit, fiabilité",
     "unreliability": "unreliability, failure probability, probability of failure",
@@ -142,6 +144,8 @@ def parse_heading(header: str) -> Heading:
 
     for key, rest in _names_within(outside):
         meaning, rank = _MEANINGS[key]
+        if meaning == "life_or_rate" and rest:
+            continue
         if is_extended and meaning not in ("failure_rate", "base_rate", "quantity", "units", *AMOUNTS):
             continue
         remark = _remark(rest)

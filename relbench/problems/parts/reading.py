@@ -19,14 +19,14 @@ from relbench.problems.parts.headings import AMOUNTS, CHANCES, LIVES, TIMED
 from relbench.problems.parts.lives import Lives, reciprocal
 from relbench.problems.parts.request import SWITCHED_OFF, Parts, Request, Timing, setting
 from relbench.problems.parts.spellings import Arrangement, parse_arrangement
-from relbench.problems.parts.stated_units import columns_of_units, fold_row_of_units
+from relbench.problems.parts.stated_units import columns_of_units, fold_row_of_units, title_of_usage
 from relbench.problems.parts.times import contexts, period_of
 from relbench.problems.parts.totals import Body, BodyFinder, remarks_within
 from relbench.problems.parts.unused import unused_notes
 from relbench.problems.schema import LARGEST_NUMBER
 
 _SCALED = re.compile(r"\d\d|\de|\b(k|m|mn|mio)\b(?=\W*[$€£]|\W+[a-z]{3})|[$€£] ?[km]\b|thousand|million")
-_COUNTS = ("quantity", "units", "k", "owned", "arrangement")
+_TOO_WEIGHTY_TO_LEAVE_OUT = ("quantity", "arrangement")
 _MOSTLY_FOR_INFORMATION = ("mttr", "repair_rate", "availability")
 _TOLERANCE_OF_A_PRODUCT = 0.01
 
@@ -47,6 +47,10 @@ class _Reading:
         titles = [] if table.is_written_out else table.titles + remarks_within(self._columns)
         self._reader = CellReader(self._columns, contexts(self._columns, of_units, titles))
         self._notes = list(table.notes)
+        usage = title_of_usage(titles)
+        if usage:
+            remedy = "Give mission_time as a bare number in the same unit, and read the answer's hours as that unit"
+            self._notes.append(Caution(f"'{usage}' counts use and not time, which cannot be converted. {remedy}."))
         self._left_out: dict[int, str] = {}
         self._timings: dict[Column, Timing] = {}
         self._body = Body(list(range(len(table.rows))))
@@ -135,7 +139,7 @@ class _Reading:
         if column.is_chosen or column.name in (*self._request.required, *self._request.resources):
             return False
         if column.meaning in LIVES:
-            others = [other for other in self._columns.read if other.meaning in LIVES and other != column]
+            others = [own for own in self._columns.read if own.meaning in LIVES and own.index != column.index]
             is_spare = any(other.is_exact or self._holds_figures(other) for other in others)
             return not column.is_exact and is_spare and (others[0].is_exact or not self._holds_figures(column))
         if column.is_exact and column.name not in self._request.yielding:
@@ -144,18 +148,18 @@ class _Reading:
             return True
         if column.is_exact:
             return column.meaning in _MOSTLY_FOR_INFORMATION and not self._table.is_written_out
-        return column.meaning not in _COUNTS
+        return column.meaning not in _TOO_WEIGHTY_TO_LEAVE_OUT
 
     def _holds_figures(self, column: Column) -> bool:
-        cells = [self._table.rows[row][column.index] for row in self._body.rows]
-        cells = [cell for cell in cells if is_stated(cell)]
+        rows = [row for row in self._body.rows if is_stated(self._table.rows[row][column.index])]
+        cells = [self._table.rows[row][column.index] for row in rows]
         if column.meaning == "arrangement":
-            readable = [
-                isinstance(cell, str) and parse_arrangement(cell) not in (None, Arrangement()) for cell in cells
-            ]
-        else:
-            readable = [is_numeral(cell) or (isinstance(cell, str) and bool(split_figure(cell))) for cell in cells]
-        return 2 * sum(readable) > len(cells)
+            found = [parse_arrangement(cell) if isinstance(cell, str) else None for cell in cells]
+            return any(own and own.k for own in found) and 2 * sum(own is not None for own in found) > len(cells)
+        if column.meaning == "quantity" and not column.is_exact:
+            return 2 * sum(self._reader.is_readable(row, column) for row in rows) > len(rows)
+        figures = [is_numeral(cell) or (isinstance(cell, str) and bool(split_figure(cell))) for cell in cells]
+        return 2 * sum(figures) > len(cells)
 
     def _leave_out(self, column: Column, error: InputError) -> None:
         header = self._header(column)

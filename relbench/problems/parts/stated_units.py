@@ -134,6 +134,16 @@ def units_in_titles(titles: list[str]) -> dict[str, list[TitleUnit]]:
     return found
 
 
+def title_of_usage(titles: list[str]) -> str | None:
+    """A line that says that lives or rates count use, such as `MTBF in km`."""
+    for title in titles:
+        subject = _ANY_SUBJECT.search(title[:_LONGEST_TITLE])
+        measure = re.search(r"\b(in|per)\b.*", title[subject.end() : _LONGEST_TITLE]) if subject else None
+        if subject and measure and counts_usage(measure[0]) and not re.fullmatch(_NO_SUBJECT, subject[0].casefold()):
+            return title
+    return None
+
+
 def _add_statement(found: dict[str, list[TitleUnit]], subject: str, sequel: str) -> None:
     link = _LINK.match(sequel.casefold())
     start = len(link[0].rstrip("%/×*")) if link else 0

@@ -120,8 +120,9 @@ class TimeColumn:
     def finish(self) -> tuple[Timing, list[str]]:
         """After the last row: the units that were met, and notes on them."""
         converted = [unit for unit in self._used if unit.size != 1]
-        if converted and self._bare_rows:
-            reason = f"no unit, while other rows are in {converted[0].text}. Give this cell its unit"
+        foreign = [unit for unit in converted if unit.is_rate or unit.clock != 1]
+        if foreign and self._bare_rows:
+            reason = f"no unit, while other rows are in {foreign[0].text}. Give this cell its unit"
             remedy = f"or all such cells with {self._key}={'FIT' if self._is_rate else 'h'}"
             raise self._table.error(self._bare_rows[0], self._column.index, f"{reason}, {remedy}")
         notes = []
@@ -220,14 +221,18 @@ class TimeColumn:
         is_for_the_schema = self._table.is_written_out and type(cell) in (bool, dict, list, type(None))
         if is_for_the_schema:
             return cell
+        if self._column.is_mixed and not self._is_of_its_kind(row, cell):
+            return None
         number, own, source = self._number_and_unit(row, cell)
+        if not number.is_finite():
+            raise self._error(f"expected a finite number, not {cell}", row)
         if own is None:
             own, source = self._unit_beside(row), "in the column of units"
         if own and self._in_header and own.without_share() != self._in_header.without_share():
             reason = f"its unit is {own.text} ({source}), but the header says {self._in_header.text}"
             raise self._refusal(reason, row)
         unit = own or self._unit
-        if unit is None or not number.is_finite():
+        if unit is None:
             self._bare_rows.append(row)
             return float(number)
         self._used.setdefault(unit, source if own else self._source)
@@ -236,6 +241,15 @@ class TimeColumn:
         if own is None:
             self._largest_bare = max(self._largest_bare, number)
         return float(unit.convert(number))
+
+    def _is_of_its_kind(self, row: int, cell: Any) -> bool:
+        figure = split_figure(cell) if isinstance(cell, str) else None
+        index = self._context.column_of_units
+        text = figure[1] if figure else "" if index is None else self._table.text(row, index)
+        unit = parse_unit(text)
+        if unit is None:
+            raise self._error("it needs a unit, such as FIT or years, to say whether it is a rate or a life", row)
+        return unit.is_rate == self._is_rate
 
     def _number_and_unit(self, row: int, cell: Any) -> tuple[Decimal, Unit | None, str]:
         index = self._column.index
@@ -285,8 +299,8 @@ def period_of(table: Table, column: Column, context: Context) -> Unit | None:
     if context.chosen and context.chosen.casefold() == SWITCHED_OFF:
         return None
     texts = [context.chosen] if context.chosen else parse_heading(table.headers[column.index]).remarks
-    units = [parse_unit(text) for text in texts] + [title.unit for title in context.titles]
-    if context.chosen and not (units[0] and units[0].clock):
+    units = [parse_unit(text) for text in texts if len(text) > 1] + [title.unit for title in context.titles]
+    if context.chosen and not (units and units[0] and units[0].clock):
         raise InputError(f"{table.where}: table.units.{column.meaning}: expected a time, such as '1 year'.")
     for unit in units:
         if unit and unit.clock:

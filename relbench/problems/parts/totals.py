@@ -28,6 +28,8 @@ _SURE = re.compile(
 _LIKELY = re.compile(rf"(?<!\w)({_TOTAL}|{_SUM})(?!\w)")
 _POSSIBLE = re.compile(rf"\b({_WHOLE})\b")
 _OF_THE_SYSTEM = re.compile(r"\b(system|assembly|plant)\b")
+_OF_A_RESULT = r"mt[bt]f|failure rate|reliability|\bfit|cost|weight|λ"
+_ANY_HINT = re.compile(rf"{_TOTAL}|{_SUM}|{_WHOLE}|{_OF_A_RESULT}|system|mission")
 _FOOTNOTE = re.compile(r"[*†#¹]|(notes?|sources?|remarks?|nb)\b|.*:", re.IGNORECASE)
 _MOST_WORDS_IN_A_NAME = 3
 _TOLERANCE_OF_A_NAMED_TOTAL = 0.02
@@ -36,6 +38,8 @@ _DIGITS_BEYOND_CHANCE = 4
 """Round figures add up by chance: 10, 20 and 30 may well be three parts."""
 _DIGITS_BEYOND_CHANCE_IN_ANY_ROW = 5
 _DIGITS_COMPARED = 3
+_MOST_ROWS_SUMMED_UNASKED = 2000
+"""A longer table is searched for sums only if some row is named like a total."""
 _MOST_ROWS_LISTED = 8
 
 
@@ -137,8 +141,9 @@ class BodyFinder:
         return {row for row, number in enumerate(self._table.row_numbers) if number in wanted}
 
     def _sort(self, rows: list[int]) -> None:
-        figures = {row: self._figures(row) for row in rows}
         hints = {row: self._hint(row) for row in rows}
+        is_summed = len(rows) <= _MOST_ROWS_SUMMED_UNASKED or any(hints.values())
+        figures = {row: self._figures(row) if is_summed else {} for row in rows}
         section, above, below = _Sums(), _Sums(), _Sums()
         group = _Sums()
         plain = {row for row in rows if hints[row] < Hint.LIKELY}
@@ -184,18 +189,18 @@ class BodyFinder:
         if len(self._body.rows) > 1 and _ALONE_AT_THE_END.fullmatch(words):
             return True
         if hint == Hint.LIKELY:
-            if any(self._adds_up(figures, run, _TOLERANCE_OF_A_NAMED_TOTAL) for run in runs):
+            if any(self._bears_out_its_name(figures, run) for run in runs):
                 return True
             self._doubt_a_part(row, "is named like a total, but its figures are not the sums of other rows")
             return False
-        matching = [run for run in runs if run.rows > 1 and self._adds_up(figures, run, _TOLERANCE_OF_ROUNDING)]
+        if not figures or (hint == Hint.NONE and self._has_life(row) and self._is_an_alternative(row)):
+            return False
+        matching = [run for run in runs if run.rows > 1 and self._adds_up(figures, run)]
         if not matching:
             return False
         is_nameless = not any(is_stated(self._table.rows[row][index]) for index in (self._name, *self._labels))
         if hint == Hint.POSSIBLE or is_nameless or not self._has_life(row):
             return True
-        if self._is_an_alternative(row):
-            return False
         is_at_an_end = is_last or not self._body.rows
         needed = _DIGITS_BEYOND_CHANCE if is_at_an_end else _DIGITS_BEYOND_CHANCE_IN_ANY_ROW
         if self._evidence(row, figures, matching[0]) >= needed:
@@ -207,13 +212,16 @@ class BodyFinder:
             self._doubt_a_part(row, "has figures that are the sums of those above")
         return False
 
-    def _adds_up(self, figures: dict[Column, float], run: _Sums, tolerance: float) -> bool:
-        figures = {column: figure for column, figure in figures.items() if figure}
-        found = [run.matches(column, figure, tolerance) for column, figure in figures.items()]
-        is_named = tolerance == _TOLERANCE_OF_A_NAMED_TOTAL
-        if is_named and run.rows > 1:  # Its cost may include more, but a sum of lives is no accident.
-            return any(match for column, match in zip(figures, found, strict=True) if column.meaning in LIVES)
-        return bool(found) and all(found)
+    def _adds_up(self, figures: dict[Column, float], run: _Sums) -> bool:
+        stated = [(column, figure) for column, figure in figures.items() if figure]
+        return bool(stated) and all(run.matches(*pair, _TOLERANCE_OF_ROUNDING) for pair in stated)
+
+    def _bears_out_its_name(self, figures: dict[Column, float], run: _Sums) -> bool:
+        """A total's cost may include more than the parts, but a sum of their lives is no accident."""
+        if run.rows < 2:
+            return self._adds_up(figures, run)
+        lives = [(column, figure) for column, figure in figures.items() if column.meaning in LIVES]
+        return any(run.matches(*pair, _TOLERANCE_OF_A_NAMED_TOTAL) for pair in lives) or self._adds_up(figures, run)
 
     def _evidence(self, row: int, figures: dict[Column, float], run: _Sums) -> int:
         """Roughly, the number of digits that would have to agree by chance."""
@@ -235,16 +243,13 @@ class BodyFinder:
         return digits
 
     def _is_an_alternative(self, row: int) -> bool:
-        """It has a name of its own within the subsystem of its neighbour."""
-        cells = self._table.rows[row]
-        is_labelled = any(is_stated(cells[index]) for index in self._labels)
-        if not self._body.rows:
-            return is_labelled and not self._starts_a_group_after(row)
-        return is_labelled and not self._starts_a_group(row)
-
-    def _starts_a_group_after(self, row: int) -> bool:
-        following = self._table.rows[row + 1][self._name]
-        return is_stated(following) and following != self._table.rows[row][self._name]
+        """It has a name of its own within the subsystem of a neighbour."""
+        rows = self._table.rows
+        if not any(is_stated(rows[row][index]) for index in self._labels):
+            return False
+        following = rows[row + 1][self._name] if row + 1 < len(rows) else ""
+        is_followed_by_one = following == rows[row][self._name] or not is_stated(following)
+        return is_followed_by_one or (bool(self._body.rows) and not self._starts_a_group(row))
 
     def _hint(self, row: int) -> Hint:
         cells = self._table.rows[row]
@@ -259,10 +264,12 @@ class BodyFinder:
         return max([Hint.NONE, *(hint for hint in hints if hint != Hint.POSSIBLE)])
 
     def _hint_in(self, text: str) -> Hint:
+        if not _ANY_HINT.search(plain_text(text)):
+            return Hint.NONE
         words = self._words(text)
         if _SURE.fullmatch(words):
             return Hint.SURE
-        if re.search(r"mt[bt]f|failure rate|reliability|\bfit|cost|weight|λ", words):
+        if re.search(_OF_A_RESULT, words):
             figure = parse_heading(_OF_THE_SYSTEM.sub("", _LIKELY.sub("", text.casefold())).strip(" :=")).meaning
             is_a_tag = re.fullmatch(r"fit[ \d]*", words)  # Of a flow transmitter.
             is_a_result = figure in LIVES and not is_a_tag
