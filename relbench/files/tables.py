@@ -87,6 +87,12 @@ class Table:
     merged_down: dict[int, dict[int, MergedRange]] = field(default_factory=dict)
     """For each column, the rows that took their value from a merged cell above."""
 
+    def take(self, options: TableOptions | None) -> None:
+        self.options = options
+        if options and options.decimal:
+            self.decimal_mark = _DECIMAL_MARKS[options.decimal]
+            self.mark_is_stated = True
+
     def column(self, name: str) -> int | None:
         matches = [i for i, header in enumerate(self.headers) if column_key(header) == column_key(name)]
         if len(matches) > 1:
@@ -183,7 +189,7 @@ class Table:
         try:
             return parse_number(cell, mark)
         except AmbiguousNumberError as error:
-            option = ", or set table.decimal to point or comma" if self.options else ""
+            option = ", or set table.decimal to point or comma" if self.options and not self.is_written_out else ""
             raise self.error(row, column, f"{error}{option}") from None
         except ValueError as error:
             raise self.error(row, column, str(error)) from None
@@ -217,13 +223,10 @@ def read_table(
     sheet, header = _the_table(found, key_header, path, takes_options)
     body = itertools.dropwhile(lambda row: row[0] <= header.last_row, sheet.rows())
     table = _collect(sheet.where, header, body, ragged=sheet.delimiter is None)
-    table.options = options if takes_options else None
     table.titles = _titles(sheet, header)
-    if options.decimal:
-        table.decimal_mark = _DECIMAL_MARKS[options.decimal]
-        table.mark_is_stated = True
-    elif sheet.delimiter in (";", "\t"):
+    if sheet.delimiter in (";", "\t"):
         table.decimal_mark = None
+    table.take(options if takes_options else None)
     if sheet.guessed_encoding:
         table.notes.append(
             f"{path.name} is not Unicode, and was read as {sheet.guessed_encoding}. "
@@ -239,7 +242,7 @@ def table_from_frame(frame: Any, options: TableOptions | None = None) -> Table:
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     header = Header([str(name).strip() for name in frame.columns])
     table = _collect("the DataFrame", header, enumerate(cells, 1), ragged=True)
-    table.options = options
+    table.take(options)
     return table
 
 

@@ -114,13 +114,19 @@ def test_rivals_and_claims_are_not_sent_to_keys_that_they_lack(content, remedy, 
         assert "table." not in str(error.value)
 
 
-def test_problem_files_and_dataframes_are_not_sent_there_either(tmp_path):
+def test_a_dataframe_takes_the_decimal_mark_that_its_message_offers():
+    frame = pd.DataFrame({"subsystem": ["a"], "reliability": [0.9], "cost": ["1,200"]})
+    with pytest.raises(InputError, match=r"set table\.decimal"):
+        relbench.load_problem(frame, limits={"cost": 5})
+    assert relbench.load_problem(frame, limits={"cost": 5}, table={"decimal": "comma"}).spec.parts[0].cost == 1.2
+
+
+def test_problem_files_are_not_sent_there_either(tmp_path):
     text = "limits: {cost: 5}\nparts: [{subsystem: ברז, reliability: 0.9, cost: '1,200'}]\n"
     (tmp_path / "hebrew.yaml").write_bytes(text.encode("cp1255"))
     (tmp_path / "unicode.yaml").write_bytes(text.encode())
-    frame = pd.DataFrame({"subsystem": ["a"], "reliability": [0.9], "cost": ["1,200"]})
-    remedies = ("save it as UTF-8", "without a thousands mark", "without a thousands mark")
-    for source, remedy in zip((tmp_path / "hebrew.yaml", tmp_path / "unicode.yaml", frame), remedies, strict=True):
+    remedies = ("save it as UTF-8", "without a thousands mark")
+    for source, remedy in zip((tmp_path / "hebrew.yaml", tmp_path / "unicode.yaml"), remedies, strict=True):
         with pytest.raises(InputError, match=remedy) as error:
             relbench.load_problem(source, limits={"cost": 5})
         assert "table." not in str(error.value)
