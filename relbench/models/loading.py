@@ -179,6 +179,8 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     with Stopwatch() as stopwatch:
         problem = _build(purpose.build or model.problem, schema, document, parts, where)
     problem.build_seconds = stopwatch.seconds
+    if parts and parts.resource_units:
+        problem.resource_units = parts.resource_units
     problem.notes = (parts.notes if parts else []) + unit_notes + file_notes + problem.notes
     return with_objectives(problem, question)
 

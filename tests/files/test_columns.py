@@ -268,3 +268,10 @@ def test_a_model_of_capacities_gets_hours_and_cautions_for_what_it_lacks():
     assert "'Beta' was not used" in found.cautions
     with pytest.raises(InputError, match="It is a key of model=multi_state"):
         read(table, demand=100)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"), [("Cost (k€)", 5, "k€"), ("Price in USD", 5, "USD"), ("Cost (each)", "£5", "£")]
+)
+def test_a_resource_keeps_its_unit(header, cell, unit):
+    assert read(f"Item,FIT,{header}\na,1,{cell}\n", **T).resource_units == {"cost": unit}

@@ -102,10 +102,7 @@ class CellReader:
     def refuse_mixed_currencies(self, column: Column, rows: Sequence[int]) -> None:
         signs: set[str] = set()
         for row in rows:
-            cell = self._table.rows[row][column.index]
-            if isinstance(cell, str):
-                figure = _with_measure(cell) if column.meaning in AMOUNTS else None
-                signs.update([figure[1].casefold()] if figure else _CURRENCY.findall(cell))
+            signs.update(sign.casefold() for sign in measures_in(self._table.rows[row][column.index]))
             if len(signs) > 1:
                 raise self._table.error(row, column.index, f"the column mixes {' and '.join(sorted(signs))}")
 
@@ -138,9 +135,17 @@ class CellReader:
         return None if is_only_a_word or "k" not in self._columns.fields else arrangement
 
 
+def measures_in(cell: Any) -> list[str]:
+    """The currency signs in a cell, or the unit after its amount."""
+    if not isinstance(cell, str):
+        return []
+    figure = _with_measure(cell)
+    return [figure[1]] if figure else _CURRENCY.findall(cell)
+
+
 def _with_measure(cell: Any) -> tuple[str, str] | None:
     """`900 EUR` or `2.5 kg` as its number and its unit."""
-    figure = split_figure(cell) if isinstance(cell, str) and cell[-1].isalpha() else None
+    figure = split_figure(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
     return figure if figure and is_measure(figure[1]) else None
 
 

@@ -13,9 +13,9 @@ from relbench.files.tables import Table
 from relbench.files.units import Unit, counts_usage, split_figure
 from relbench.problems.parts import naming
 from relbench.problems.parts.arrangements import arrange
-from relbench.problems.parts.cells import CellReader
+from relbench.problems.parts.cells import CellReader, measures_in
 from relbench.problems.parts.columns import RECIPROCALS, Column, Columns, holds_numbers, is_numeral
-from relbench.problems.parts.headings import AMOUNTS, CHANCES, LIVES, TIMED
+from relbench.problems.parts.headings import AMOUNTS, CHANCES, LIVES, TIMED, is_measure
 from relbench.problems.parts.lives import Lives, reciprocal
 from relbench.problems.parts.request import SWITCHED_OFF, Parts, Request, Timing, setting
 from relbench.problems.parts.spellings import Arrangement, parse_arrangement
@@ -74,7 +74,23 @@ class _Reading:
         passed_over = [*self._left_out.values(), *unused_notes(columns, set(self._left_out))]
         notes = [*self._names_understood(), *self._notes, *self._body.notes, *passed_over]
         places = [table.place(row) for row in self._body.rows]
-        return Parts(rows, places, list(dict.fromkeys(notes)), list(self._timings.values()), passed_over)
+        return Parts(
+            rows, places, list(dict.fromkeys(notes)), list(self._timings.values()), passed_over, self._resource_units()
+        )
+
+    def _resource_units(self) -> dict[str, str]:
+        """As the header gives them, or else the first cell."""
+        units = {}
+        for column in self._columns.named(*self._request.resources, *self._columns.totalled):
+            remarks = self._columns.headings[column.index].remarks
+            in_brackets = self._table.unit(column.index)
+            is_a_unit = in_brackets != "%" and in_brackets.casefold() in map(str.casefold, remarks)
+            found = [in_brackets] if is_a_unit else [remark for remark in remarks if is_measure(remark)]
+            if not found and self._body.rows:
+                found = measures_in(self._table.rows[self._body.rows[0]][column.index])
+            if found:
+                units[column.name] = found[0].removeprefix("in ")
+        return units
 
     def _header(self, column: Column) -> str:
         return self._table.headers[column.index]
@@ -108,7 +124,7 @@ class _Reading:
         table, reader, rows = self._table, self._reader, self._body.rows
         if column.meaning in (*AMOUNTS, "resource"):
             table.refuse_merged_rows(column.index, set(rows))
-        if not reader.is_text(column):
+        if not reader.is_text(column) and column.meaning not in TIMED:
             reader.refuse_mixed_currencies(column, rows)
         if column.meaning in TIMED:
             reader.times(column).forget()

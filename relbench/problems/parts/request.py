@@ -56,6 +56,7 @@ class Parts:
     timings: list[Timing] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The notes on columns that were not read, which may explain why a row lacks something."""
+    resource_units: dict[str, str] = field(default_factory=dict)
 
 
 def refused_fields(schema: type[BaseModel]) -> list[str]:
