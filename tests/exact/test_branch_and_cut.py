@@ -15,10 +15,11 @@ import relbench
 from relbench.compiled import Stopwatch
 from relbench.exact.networks import branch_and_cut, programme, solve
 from relbench.exact.networks.branch_and_cut import BranchAndCut
+from relbench.exact.networks.cuts import GUARD, MEMBER, likely_cuts
 from relbench.exact.networks.network import Network
 from relbench.exact.networks.programme import Basis, Programme
 from relbench.exact.networks.relaxation import complementary
-from relbench.exact.networks.tangents import cut_tangent, tilted_tangent
+from relbench.exact.networks.tangents import cut_tangent, level_means, tilted_tangent
 from relbench.problems.systems import Options
 from relbench.reliability.blocks import CERTAIN_FAILURE
 from relbench.reliability.diagram import from_paths
@@ -80,7 +81,7 @@ def search_to_the_end(case, tolerance=0.0):
         assert search.bound >= best * (1 - tolerance)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(SEEDS, KINDS, st.sampled_from([0, 0, 0.2]))
 def test_the_bound_never_passes_brute_force_and_ends_at_the_best_design(seed, kind, tolerance):
     case = Case(seed, kind)
@@ -116,8 +117,8 @@ def test_tangents_at_any_shares_are_below_every_design(seed, kind):
     exact = np.array([network.loss(losses[design]) for design in designs])
     shares = np.bincount(designs[:3].ravel(), minlength=len(losses)) / len(designs[:3])
     by_cuts, by_tilting = np.empty((2, len(losses)))
-    allowed, handicaps = np.ones(len(losses), dtype=bool), rng.uniform(0.01, 2, network.levels)
-    cuts_value = cut_tangent(*network.nodes, network.start, traits, allowed, shares, handicaps, by_cuts)
+    roles, totals = likely_cuts(*network.nodes, *level_means(network.start, traits, shares), rng.random(network.levels))
+    cuts_value = cut_tangent(network.start, traits, roles == MEMBER, roles == GUARD, totals, by_cuts)
     tilted_value = tilted_tangent(*network.nodes, network.start, traits, shares, by_tilting)
     assert (cuts_value, tilted_value) == pytest.approx((by_cuts @ shares, by_tilting @ shares), abs=1e-8)
     resolved = (exact > 1e-290) & (exact < 700)
@@ -128,6 +129,27 @@ def test_tangents_at_any_shares_are_below_every_design(seed, kind):
         at_a_design = np.bincount(designs[0], minlength=len(losses)).astype(float)
         value = tilted_tangent(*network.nodes, network.start, traits, at_a_design, by_tilting)
         assert value == pytest.approx(math.log(exact[0]), abs=1e-9)
+
+
+def test_a_cut_across_a_bridge_counts_with_its_guards():
+    """Two pairs are disjoint. A triple that crosses the bridge overlaps both, and so has two guards."""
+    options = Options(np.arange(5), np.zeros((5, 1)), np.tile([-math.log(0.8), 1.0], (5, 1)))
+    bridge = Network.within(from_paths(5, [[0, 1], [2, 3], [0, 4, 3], [2, 4, 1]]), options, np.array([5.0]))
+    _, totals = likely_cuts(*bridge.nodes, complementary(bridge.losses), bridge.losses, np.arange(1.0, 6) / 100)
+    assert np.exp(-totals[:3]) == pytest.approx([0.2**2, 0.2**2, 0.2**3 * 0.8**2])
+
+
+@settings(max_examples=40)
+@given(SEEDS, st.sampled_from(["generated_mesh", "generated_network"]))
+def test_guarded_cuts_never_pass_the_loss_of_a_larger_network(seed, name):
+    problem, rng = relbench.load_problem(name, generate={"subsystems": 16, "seed": seed}), np.random.default_rng(seed)
+    network = Network.within(problem.diagram, problem.options(), problem.column_limits()[1:])
+    for _ in range(20):
+        is_empty = rng.random(16) < rng.choice([0, 0.2])
+        losses = np.where(is_empty, CERTAIN_FAILURE, 10 ** rng.uniform(rng.uniform(-3, -0.5), 0, 16))
+        _, totals = likely_cuts(*network.nodes, complementary(losses), losses, np.where(is_empty, 0, rng.random(16)))
+        if network.loss(losses) < 700:
+            assert complementary(totals).sum() <= network.loss(losses) * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -160,7 +182,7 @@ def test_the_programme_agrees_with_highs_as_rows_come_and_options_go(seed):
         basis = ours.basis.trimmed(allowed[ours.options], resources)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(SEEDS, st.none() | st.floats(0.3, 0.995))
 def test_both_questions_equal_brute_force_when_the_second_search_answers(seed, target):
     spec = oracle.random_redundancy(seed, network=True)

@@ -1,5 +1,6 @@
 """Best-first branch and bound on the `relaxation`. A branch splits a level's options into stronger and weaker."""
 
+import enum
 import heapq
 import itertools
 import math
@@ -13,6 +14,7 @@ from relbench.exact.networks.neighbourhood import search_near
 from relbench.exact.networks.network import Design, Network
 from relbench.exact.networks.programme import Basis
 from relbench.exact.networks.relaxation import Branch, Relaxation, complementary
+from relbench.exact.networks.routes import draw_routes
 from relbench.reliability.blocks import CERTAIN_FAILURE
 
 _SMALLEST_LOSS, _LARGEST_LOSS = 1e-250, 700.0
@@ -20,11 +22,23 @@ _SMALLEST_LOSS, _LARGEST_LOSS = 1e-250, 700.0
 _MOST_ROOT_PASSES = 30
 _MOST_BYTES = 100e6
 """For the bases of open branches. Those without one start from the root's."""
-_TOWARDS_THE_MEAN = 0.35
+_TOWARDS_THE_MEAN = 0.2
 """Where a level is split, between the weakest option that has a share and the mean strength."""
 _LEAST_SPREAD = 1e-6
-_SHARE_FOR_DIVES, _SHARE_FOR_NEIGHBOURHOODS = 0.15, 0.15
-_PROMISING = 1.05
+_BEAM, _WIDE_BEAM = 300, 2000
+_PROMISING = 1.1
+"""A place is worth a look if its loss is at most this many times the best."""
+
+
+class _Work(enum.Enum):
+    BOUND = enum.auto()
+    DIVE = enum.auto()
+    ROUTES = enum.auto()
+    NEIGHBOURHOOD = enum.auto()
+
+
+_SHARES = {_Work.DIVE: 0.04, _Work.ROUTES: 0.1, _Work.NEIGHBOURHOOD: 0.1}
+"""Of the time, for each way of finding designs. The rest raises the bound."""
 
 
 class _Split(NamedTuple):
@@ -59,8 +73,10 @@ class BranchAndCut:
         self._best_loss, self._tolerance = np.inf, 0.0
         self._found: Design | None = None
         self._unpolished, self._prices = known, np.zeros(len(network.room))
+        self._root_prices, self._designs_seen = self._prices, set[bytes]()
         self._centre: _Centre | None = None
-        self._seconds = {"bound": 0.0, "dive": 0.0, "neighbourhood": 0.0}
+        self._seconds = dict.fromkeys(_Work, 0.0)
+        self._rng, self._routes_tried = np.random.default_rng(0), set[bytes]()
 
     def advance(self, best_loss: float, tolerance: float) -> Design | None:
         """Take one step, and return any design that it found below `best_loss`."""
@@ -88,22 +104,31 @@ class BranchAndCut:
         return math.log(max(self._target, _SMALLEST_LOSS))
 
     def _step(self) -> None:
-        before, spent = self._stopwatch.seconds, sum(self._seconds.values())
-        may_look_near = self._seconds["neighbourhood"] <= _SHARE_FOR_NEIGHBOURHOODS * spent
+        before, work = self._stopwatch.seconds, self._next_work()
         if self._root is None:
-            work = "bound"
             self._bound_the_root()
-        elif self._unpolished is not None or (self._centre is not None and may_look_near and self._diving is None):
-            work = "neighbourhood"
+        elif work is _Work.NEIGHBOURHOOD:
             self._look_near()
-        elif self._diving is not None or self._seconds["dive"] < _SHARE_FOR_DIVES * spent:
-            work = "dive"
+        elif work is _Work.ROUTES:
+            self._try_routes(self._root)
+        elif work is _Work.DIVE:
             self._dive()
         else:
-            work = "bound"
             for child in self._children(self._take()):
                 self._keep(child)
         self._seconds[work] += self._stopwatch.seconds - before
+
+    def _next_work(self) -> _Work:
+        spent = sum(self._seconds.values())
+        due = [work for work, share in _SHARES.items() if self._seconds[work] < share * spent]
+        if self._root is None:
+            return _Work.BOUND
+        if _Work.ROUTES in due:
+            return _Work.ROUTES
+        if _Work.NEIGHBOURHOOD in due and (self._unpolished or self._centre):
+            return _Work.NEIGHBOURHOOD
+        dive_holds_the_bound = self._diving is not None and (not self._open or self._diving.bound < self._open[0][0])
+        return _Work.DIVE if _Work.DIVE in due or dive_holds_the_bound else _Work.BOUND
 
     def _bound_the_root(self) -> None:
         self._root = self._relaxation.first_basis()
@@ -114,7 +139,7 @@ class BranchAndCut:
                 return
             self._root, options = root.basis or self._root, root.options
             if root.converged or passes == _MOST_ROOT_PASSES or self._stopwatch.expired:
-                self._prices = root.prices
+                self._prices = self._root_prices = root.prices
                 self._keep(root)
                 return
 
@@ -125,17 +150,43 @@ class BranchAndCut:
         for child in children[1:]:
             self._keep(child)
 
+    def _try_routes(self, root: Basis) -> None:
+        """With nothing spent off some routes, the relaxation is quick to solve and close to the truth."""
+        network = self._network
+        drawn = draw_routes(network, self._root_prices, self._target, self._rng)
+        is_wanted = np.isin(root.options, drawn, kind="table")
+        options, key = root.options[is_wanted], np.packbits(is_wanted).tobytes()
+        if key in self._routes_tried or not np.bincount(network.level_of[options], minlength=network.levels).all():
+            return
+        self._routes_tried.add(key)
+        basis = root.trimmed(is_wanted, len(network.room))
+        branch = self._relaxation.bound(options, basis, self._cutoff + math.log(_PROMISING))
+        if branch is not None:
+            self._learn_from(branch)
+
     def _look_near(self) -> None:
+        """Near the best design if it is new, or else near the most promising place."""
         network = self._network
         if self._unpolished is not None:
             centre, prices = network.losses[network.options(self._unpolished.choice)], self._prices
-            self._unpolished = None
+            self._unpolished, width = None, _WIDE_BEAM
         elif self._centre is not None:
             _, centre, prices = self._centre
-            self._centre = None
-        design = search_near(network, self._relaxation, centre, prices, self._best_loss, self._stopwatch)
-        if design is not None:
+            self._centre, width = None, _BEAM
+        design = search_near(network, centre, prices, width, self._stopwatch)
+        if design is None or design.choice.tobytes() in self._designs_seen:
+            return
+        self._designs_seen.add(design.choice.tobytes())
+        if design.loss < self._best_loss:
             self._accept(design, prices)
+        else:
+            self._consider(network.losses[network.options(design.choice)], prices)
+
+    def _consider(self, level_losses: Floats, prices: Floats) -> None:
+        """Only the most promising place waits for a look."""
+        loss = self._network.loss(level_losses)
+        if loss < (_PROMISING * self._best_loss if self._centre is None else self._centre.loss):
+            self._centre = _Centre(loss, level_losses, prices)
 
     def _accept(self, design: Design, prices: Floats) -> None:
         self._found = self._unpolished = design
@@ -209,11 +260,8 @@ class BranchAndCut:
             return
         if np.array_equal(network.level_of[branch.used], np.arange(network.levels)):
             self._try(branch.used, branch.prices)
-            return
-        level_losses = np.minimum(complementary(self._mean_strengths(branch)), CERTAIN_FAILURE)
-        loss = network.loss(level_losses)
-        if loss < (_PROMISING * self._best_loss if self._centre is None else self._centre.loss):
-            self._centre = _Centre(loss, level_losses, branch.prices)
+        elif branch.centre is not None:
+            self._consider(np.minimum(complementary(branch.centre), CERTAIN_FAILURE), branch.prices)
 
     def _try(self, options: Ints, prices: Floats) -> None:
         loss = self._network.loss(self._network.losses[options])

@@ -48,7 +48,7 @@ class Network:
         self.levels = len(modules)
         self.start = np.cumsum([0, *(len(module.table) for module in self._modules.values())])
         self.level_of = np.repeat(np.arange(self.levels), np.diff(self.start))
-        self.losses, self.use = table[:, LOSS], np.ascontiguousarray(table[:, 1:])
+        self.losses, self.use = table[:, LOSS].copy(), np.ascontiguousarray(table[:, 1:])
         self.room = np.minimum(room, _AMPLE * np.maximum.reduceat(self.use, self.start[:-1]).sum(axis=0))
 
     @classmethod
@@ -68,23 +68,6 @@ class Network:
     def reduced(self, diagram: Diagram, stopwatch: Stopwatch) -> "Network":
         """With what lies in series or in parallel merged."""
         return Network(*reduce_network(diagram, self._modules, self.room, stopwatch), self.room)
-
-    def keeping(self, options: Ints) -> "Network | None":
-        """With only these options, given in rising order. None if they cannot fit."""
-        narrowed = affordable(self.level_of[options], self.use[options], self.room)
-        if narrowed is None:
-            return None
-        kept, extra_use, room = narrowed
-        options = options[kept]
-        table = np.column_stack([self.losses[options], extra_use])
-        start = np.searchsorted(options, self.start)
-        modules = {}
-        for level, (name, module) in enumerate(self._modules.items()):
-            own = slice(start[level], start[level + 1])
-            modules[name] = Module(module.members, module.choices[options[own] - self.start[level]], table[own])
-        smaller = Network(self._structure, modules, room)
-        smaller.nodes = self.nodes
-        return smaller
 
     @functools.cached_property
     def nodes(self) -> Nodes:

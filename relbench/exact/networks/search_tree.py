@@ -57,11 +57,10 @@ class Risk(enum.Enum):
 class TreeSearch:
     """Depth-first branch and bound, a slice of work at a time. No design that it has not returned is below `bound`."""
 
-    def __init__(self, network: Network, risk: Risk, stopwatch: Stopwatch, prices: Floats | None = None) -> None:
-        """`prices`, for a unit of each resource, add a weighting to the usual ones."""
+    def __init__(self, network: Network, risk: Risk, stopwatch: Stopwatch) -> None:
         self.bound = 0.0
         self._network, self._risk, self._level = network, risk, NOT_STARTED
-        self._tree, self._stack = _build_tree(network, risk, _weightings(network.room, prices), stopwatch)
+        self._tree, self._stack = _build_tree(network, risk, stopwatch)
 
     @property
     def exhausted(self) -> bool:
@@ -81,11 +80,11 @@ class TreeSearch:
         return None
 
 
-def _build_tree(network: Network, risk: Risk, weightings: Floats, stopwatch: Stopwatch) -> tuple[Tree, Stack]:
+def _build_tree(network: Network, risk: Risk, stopwatch: Stopwatch) -> tuple[Tree, Stack]:
     """Short of time, fewer weightings are tabulated."""
     first_node, low, high = network.nodes
     start, losses, use, room = network.start, network.losses, network.use, network.room
-    levels, nodes = network.levels, first_node[-1]
+    levels, nodes, weightings = network.levels, first_node[-1], _weightings(len(room))
     most_cells = max(_USUAL_CELLS, _CELLS_FOR_A_LEVEL * levels)
     cells = int(np.clip(_MOST_TABLE_ENTRIES / (len(weightings) * nodes), _FEWEST_CELLS, most_cells))
     weights = weightings * cells / np.where(room > 1e-290, room, 1.0)
@@ -115,14 +114,7 @@ def _build_tree(network: Network, risk: Risk, weightings: Floats, stopwatch: Sto
     return tree, stack
 
 
-def _weightings(room: Floats, prices: Floats | None) -> Floats:
-    usual = _usual_weightings(len(room))
-    if prices is None or len(room) == 1 or not prices @ room > 0:
-        return usual
-    return np.vstack([prices * room / (prices @ room), usual])
-
-
-def _usual_weightings(resources: int) -> Floats:
+def _weightings(resources: int) -> Floats:
     """The even mix first, since it prunes most; then each resource alone and, for two or three, leaning mixes."""
     even, alone = np.full((1, resources), 1 / resources), np.eye(resources)
     if resources == 1:

@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     from relbench.exact.networks.branch_and_cut import BranchAndCut
 
 METHOD = "branch and bound"
-_SLICES_ALONE = 16
+_SLICES_ALONE, _SLICES_ALONE_IF_LARGE, _LARGE_NETWORK = 40, 4, 14
+"""The first search often finishes on up to this many modules, and seldom on more."""
 _TREE_SHARE_IF_AHEAD, _TREE_SHARE_IF_BEHIND = 0.5, 0.05
 """Of the time, by whether the first search has the better bound."""
 _LARGEST_RESOLVED_LOSS = 3.0
@@ -114,7 +115,7 @@ class _Searches:
         self._start(risk)
         pick, best_loss = Pick(None, np.inf, 0.0, METHOD), np.inf
         while True:
-            if self._slices == _SLICES_ALONE and self._second is None:
+            if self._second_is_due:
                 design = None if known is None else known()
                 self._start_second(design)
                 best_loss = best_loss if design is None else min(best_loss, design.loss)
@@ -130,7 +131,7 @@ class _Searches:
         self._start(Risk.near(loss))
         target = loss if loss < CERTAIN_FAILURE else np.inf
         while True:
-            if self._slices == _SLICES_ALONE and self._second is None:
+            if self._second_is_due:
                 self._start_second(None)
             found = self._take_turn(target, tolerance=0.0, stop_at_first=True)
             settled = found is not None or self._is_settled(target)
@@ -141,6 +142,11 @@ class _Searches:
         self._tree = TreeSearch(self._reduced, risk, self._stopwatch)
         self._second: BranchAndCut | None = None
         self._slices, self._tree_seconds, self._all_seconds = 0, 0.0, 0.0
+
+    @property
+    def _second_is_due(self) -> bool:
+        alone = _SLICES_ALONE_IF_LARGE if self._reduced.levels > _LARGE_NETWORK else _SLICES_ALONE
+        return self._second is None and self._slices >= alone
 
     def _start_second(self, design: Design | None) -> None:
         from relbench.exact.networks.branch_and_cut import BranchAndCut  # Most problems never need its kernels.

@@ -3,9 +3,8 @@
 Both are tangents: they hold for every design, and are chosen to be high at given *shares* of the options. Below, `q` is
 an option's chance to fail, `w = -ln q` its *strength*, and `F = 1 - R`.
 
-**Disjoint cuts.** A cut is a set of subsystems whose failure fails the system. Cuts that share none fail independently,
-so `-ln R >= Σ_cuts -ln(1 - exp(-Σ w))`. The logarithm of the right side is convex in `w`. This bound does not mind
-shares that mix weak and strong options, but it misses the cuts that overlap.
+**Cuts.** `cuts` gives `-ln R >= Σ_cuts -ln(1 - exp(-W))`, where each `W` is a sum over levels. The logarithm of the
+right side is convex in the `W`s. This bound hardly minds shares that mix weak and strong options, but misses some cuts.
 
 **Tilting.** At a node of the diagram, `F = q F_low + (1 - q) F_high`, and `F_low >= F_high` in a coherent system. For
 any chance `t`, Jensen's inequality gives `ln F >= t ln F_low + (1 - t) ln F_high - D(t, q)`. Here `D` is the
@@ -33,7 +32,6 @@ _FIRST_ORDER = 36.0
 _LARGEST_LOG_FAILURE = -0.02
 _CERTAIN = 700.0
 """Log odds that stand for a chance of 1."""
-_NO_CUT = -1
 
 
 @inner
@@ -45,74 +43,44 @@ def _log_loss(strength: float) -> tuple[float, float]:
     return math.log(loss), 1 / (math.expm1(strength) * loss)
 
 
-@inner
-def _lightest_cut(first_node: Ints, low: Ints, high: Ints, weights: Floats, distance: Floats) -> float:
-    """Fill in each node's least weight of failures that fail the system, and return the root's."""
-    distance[-2], distance[-1] = 0.0, np.inf
-    for level in range(len(weights) - 1, -1, -1):
-        for node in range(first_node[level], first_node[level + 1]):
-            distance[node] = min(distance[high[node]], weights[level] + distance[low[node]])
-    return distance[0]
+@compiled
+def level_means(start: Ints, traits: Floats, shares: Floats) -> Floats:
+    """Two rows: each level's mean strength and mean loss."""
+    means = np.zeros((2, len(start) - 1))
+    for level in range(len(start) - 1):
+        own_shares = shares[start[level] : start[level + 1]]
+        for place in range(len(own_shares)):
+            if own_shares[place] > 0:
+                means[STRENGTH, level] += own_shares[place] * traits[STRENGTH, start[level] + place]
+                means[LOSS, level] += own_shares[place] * traits[LOSS, start[level] + place]
+    return means
 
 
 @compiled
-def cut_tangent(
-    first_node: Ints,
-    low: Ints,
-    high: Ints,
-    start: Ints,
-    traits: Floats,
-    allowed: Bools,
-    shares: Floats,
-    handicaps: Floats,
-    row: Floats,
-) -> float:
-    """Fill `row` with a tangent from disjoint cuts, and return its value at `shares`.
-
-    Cuts are taken greedily, by their strength plus their levels' `handicaps`. They may share a level that is sure to
-    fail, so the tangent holds only for the `allowed` options.
-    """
-    levels = len(start) - 1
-    strengths, weights, distance = np.zeros(levels), np.zeros(levels), np.zeros(first_node[-1])
-    cut_of = np.empty(levels, np.int64)
-    for level in range(levels):
-        cut_of[level] = _NO_CUT
-        for option in range(start[level], start[level + 1]):
-            strengths[level] += shares[option] * traits[STRENGTH, option]
-            if allowed[option] and traits[STRENGTH, option] > 0:
-                weights[level] = handicaps[level]
-        weights[level] += strengths[level]
-
-    touching, log_losses, slopes = np.zeros(levels), np.zeros(levels), np.zeros(levels)
-    cuts, largest = 0, -np.inf
-    while cuts < levels and _lightest_cut(first_node, low, high, weights, distance) < np.inf:
-        node = 0
-        for level in range(levels):
-            if distance[node] == distance[high[node]]:
-                node = high[node]
-                continue
-            node = low[node]
-            if weights[level] > 0:
-                cut_of[level], weights[level] = cuts, np.inf
-                touching[cuts] += strengths[level]
-        touching[cuts] = max(touching[cuts], _LEAST_CUT_STRENGTH)
-        log_losses[cuts], slopes[cuts] = _log_loss(touching[cuts])
-        largest = max(largest, log_losses[cuts])
-        cuts += 1
-
-    total = 0.0
+def cut_tangent(start: Ints, traits: Floats, members: Bools, guards: Bools, totals: Floats, row: Floats) -> float:
+    """Fill `row` with the tangent at the point where the cuts have these `totals`, and return its value there."""
+    cuts, levels = members.shape
+    log_losses, slopes = np.zeros(cuts), np.zeros(cuts)
+    largest, relative_loss = -np.inf, 0.0
     for cut in range(cuts):
-        total += math.exp(log_losses[cut] - largest)
-    log_loss = constant = largest + math.log(total)
+        log_losses[cut], slopes[cut] = _log_loss(max(totals[cut], _LEAST_CUT_STRENGTH))
+        largest = max(largest, log_losses[cut])
+    for cut in range(cuts):
+        relative_loss += math.exp(log_losses[cut] - largest)
+    log_loss = constant = value = largest + math.log(relative_loss)
     for cut in range(cuts):
         slopes[cut] *= math.exp(log_losses[cut] - log_loss)
-        constant += slopes[cut] * touching[cut]
-    value = constant
+        constant += slopes[cut] * max(totals[cut], _LEAST_CUT_STRENGTH)
+        value += slopes[cut] * max(_LEAST_CUT_STRENGTH - totals[cut], 0.0)
     for level in range(levels):
-        slope = 0.0 if cut_of[level] == _NO_CUT else slopes[cut_of[level]]
-        value -= slope * strengths[level]
-        for option in range(start[level], start[level + 1]):
-            row[option] = constant / levels - slope * traits[STRENGTH, option]
+        as_member, as_guard = 0.0, 0.0
+        for cut in range(cuts):
+            as_member += slopes[cut] if members[cut, level] else 0.0
+            as_guard += slopes[cut] if guards[cut, level] else 0.0
+        own_row = row[start[level] : start[level + 1]]
+        strengths, losses = traits[STRENGTH, start[level] :], traits[LOSS, start[level] :]
+        for place in range(len(own_row)):
+            own_row[place] = constant / levels - as_member * strengths[place] - as_guard * losses[place]
     return value
 
 
