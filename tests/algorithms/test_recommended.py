@@ -1,6 +1,7 @@
 """The parts of exchange annealing that use a problem's structure and tables."""
 
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from relbench.algorithms.recommended.annealer import _cheapest_route
 from relbench.algorithms.recommended.landscape import survey
 from relbench.algorithms.recommended.patterns import PatternSearch
 from relbench.algorithms.recommended.shortlist import Shortlister
+from relbench.compiled import Stopwatch
 from relbench.problems.designs import Ledger
-from relbench.problems.systems import Options
+from relbench.problems.subsystems import Options
 
 BRIDGE = [[1, 2], [3, 4], [1, 5, 4], [3, 5, 2]]
 
@@ -31,8 +33,9 @@ def bridge(reliabilities=(0.7, 0.8, 0.75, 0.6, 0.9), costs=(2, 3, 2, 1, 4), **ke
 
 
 def test_the_cheapest_route_is_the_cheapest_path():
-    _, _, network, route_length = survey(bridge(limits={"cost": 20}), levels=2)
-    assert route_length == 2
+    tables = survey(bridge(limits={"cost": 20}), levels=2)
+    network = tables.network
+    assert tables.route_length == 2
     for tolls in np.random.default_rng(0).exponential(size=(30, 5)) ** 3:
         network.toll[:] = tolls
         route = network.route[: _cheapest_route(network, network.route)]
@@ -92,3 +95,27 @@ def test_a_pattern_that_affords_all_there_is_to_buy_takes_two_evaluations():
     assert PatternSearch(problem.metered(ledger), np.random.default_rng(0)).try_design(x)
     assert ledger.spent == 2
     assert ledger.best_value == pytest.approx(solve_reals(problem, x).F[0], rel=1e-6)
+
+
+@pytest.mark.parametrize("encoding", ["counts", "slots", "options"])
+@pytest.mark.parametrize("question", [{"min_availability": 0.9}, {"limits": {"cost": 7}}])
+def test_a_multi_state_system_is_annealed_to_its_optimum(encoding, question):
+    document = json.loads(relbench.load_problem("levitin_4").content)
+    del document["minimize"], document["min_availability"]
+    keys = question if "limits" in question else question | {"minimize": "cost"}
+    problem = relbench.load_problem(document | keys, mixing=True, encoding=encoding)
+    optimum = problem.measure.value(relbench.solve(problem).objective)
+    assert best_value(problem, 10_000) == pytest.approx(optimum)
+
+
+def test_a_multi_state_system_without_a_feasible_design_gives_none():
+    problem = relbench.load_problem("levitin_4", limits={"cost": 0.01}, mixing=True)
+    assert minimize(problem, ExchangeAnnealing(), ("n_eval", 500), seed=0).X is None
+
+
+def test_a_run_with_a_time_limit_lists_no_multi_state_options(monkeypatch):
+    problem = relbench.load_problem("levitin_4")
+    monkeypatch.delattr(type(problem), "_list_options")
+    ledger = Ledger(300, Stopwatch(limit=1e6))
+    ExchangeAnnealing().setup(problem.metered(ledger), termination=("n_eval", 300), seed=0).run()
+    assert ledger.spent == 300

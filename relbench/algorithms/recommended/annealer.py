@@ -3,7 +3,7 @@
 A candidate is made by changing `chain.choice` in place, and `Trial` notes how to undo that. Making one reads the tables
 and the structure. Only `anneal` scores it, once for each evaluation that it was given.
 
-Where `network` or `shortlist` is `None`, numba does not compile the code that needs it.
+Where `network`, `whole` or `shortlist` is `None`, numba does not compile the code that needs it.
 """
 
 import math
@@ -12,11 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relbench.algorithms.recommended.landscape import Landscape, Network
+from relbench.algorithms.recommended.landscape import Landscape, Network, Whole
 from relbench.algorithms.recommended.shortlist import Shortlist
 from relbench.arrays import Floats, Ints
 from relbench.compiled import compiled, inner
-from relbench.problems.systems import LOSS
+from relbench.problems.kernels import score_design
+from relbench.problems.subsystems import LOSS
 from relbench.reliability.blocks import loss_of
 from relbench.reliability.structure import FIRST_INNER_NODE
 
@@ -424,12 +425,22 @@ def _network_loss(land: Landscape, network: Network, choice: Ints) -> float:
 
 
 @inner
-def _sum_afresh(table: Floats, network: Network | None, choice: Ints, totals: Floats) -> None:
-    """Running sums drift. A network's loss is no sum, and is left as it is."""
-    for column in range(LOSS if network is None else LOSS + 1, len(totals)):
+def _whole_loss(whole: Whole, choice: Ints, objective: int) -> float:
+    for subsystem in range(len(choice)):
+        first = whole.first_variable[subsystem]
+        for variable in range(first, whole.first_variable[subsystem + 1]):
+            whole.x[variable] = whole.settings[choice[subsystem], variable - first]
+    value = score_design(whole.data, whole.x, whole.use, whole.weakness, whole.work)
+    return value if objective == LOSS else whole.use[-1]
+
+
+@inner
+def _sum_afresh(land: Landscape, choice: Ints, totals: Floats) -> None:
+    """Running sums drift, and lose all their digits when a large loss leaves a small one."""
+    for column in range(land.first_sum, len(totals)):
         total = 0.0
         for option in choice:
-            total += table[option, column]
+            total += land.table[option, column]
         totals[column] = total
 
 
@@ -489,6 +500,7 @@ def _accept(chain: Chain, trial: Trial) -> None:
 def _cool(
     land: Landscape,
     network: Network | None,
+    whole: Whole | None,
     shortlist: Shortlist | None,
     chain: Chain,
     trial: Trial,
@@ -505,11 +517,13 @@ def _cool(
             _draw_candidate(land, network, shortlist, chain, moves, trial)
         if network is not None:
             trial.totals[LOSS] = _network_loss(land, network, choice)
+        if whole is not None:
+            trial.totals[LOSS] = _whole_loss(whole, choice, land.objective)
 
         seems_best = _beats(land, trial.totals, best_value * (1.0 - 1e-12))
         has_lost_digits = trial.totals[LOSS] < 0.01 * chain.totals[LOSS]
         if seems_best or has_lost_digits or evaluation % _RESUM_EVERY == 0:
-            _sum_afresh(land.table, network, choice, trial.totals)
+            _sum_afresh(land, choice, trial.totals)
             if _beats(land, trial.totals, best_value):
                 best_value = step.records[evaluation] = trial.totals[land.objective]
                 for subsystem in range(len(choice)):
@@ -533,6 +547,7 @@ def _cool(
 def anneal(
     land: Landscape,
     network: Network | None,
+    whole: Whole | None,
     shortlist: Shortlist | None,
     chain: Chain,
     trial: Trial,
@@ -540,4 +555,4 @@ def anneal(
     step: Step,
 ) -> None:
     """The loop itself is an inner kernel, so that it counts no references."""
-    _cool(land, network, shortlist, chain, trial, moves, step)
+    _cool(land, network, whole, shortlist, chain, trial, moves, step)

@@ -13,7 +13,7 @@ from relbench.algorithms.recommended.landscape import survey
 from relbench.algorithms.recommended.shortlist import Shortlister
 from relbench.arrays import Floats
 from relbench.problems.base import ReliabilityProblem
-from relbench.problems.systems import SystemProblem
+from relbench.problems.subsystems import LOSS, SubsystemProblem
 
 _LEAST_MOVES_A_STEP, _MOST_MOVES_A_STEP = 200, 20_000
 _SHORTLISTS_A_ROUND = 12
@@ -22,6 +22,7 @@ _OPTIONS_FOR_A_PLACE = 6
 _SHORTLIST_HEAT = 0.45
 """A chain that avoids repeats keeps moving, so it starts cooler."""
 _NETWORK_HEAT = 1.5
+_SHARPER_WALL = 0.25
 _FIRST_PRICE = 4.0
 """In a reliable system, 1% more of a resource typically takes a few percent off the loss."""
 
@@ -50,7 +51,7 @@ class TableExplorer:
 
     def __init__(
         self,
-        problem: SystemProblem,
+        problem: SubsystemProblem,
         levels: int,
         memory: int,
         shortlist: float,
@@ -58,10 +59,10 @@ class TableExplorer:
         temperatures: tuple[float, float],
         rng: Generator,
     ) -> None:
-        self._problem, self._moves, self._rng = problem, moves, rng
+        self._problem, self._rng = problem, rng
         original = problem.original
         tables = original.remembered((survey, levels), lambda: survey(original, levels))
-        self._options, self._land, self._network, self.route_length = copy.deepcopy(tables)
+        self._options, self._land, self._network, self._whole, self.route_length = copy.deepcopy(tables)
         self.complete = self._options.complete
         subsystems, columns = len(original.subsystems), self._land.table.shape[1]
 
@@ -76,6 +77,11 @@ class TableExplorer:
         if self._shortlister:
             self._hot *= _SHORTLIST_HEAT
 
+        # A wide wall overprices the loss of cheap subsystems if one dear subsystem takes most of what a target allows.
+        sharper = moves._replace(softness=_SHARPER_WALL * moves.softness)
+        self._moves_of_rounds = [moves] if original.objective_column == LOSS else [moves, sharper]
+        self._rounds = 0
+
         self._chain = Chain(
             choice=self._land.start[:-1].copy(),
             totals=np.zeros(columns),
@@ -89,6 +95,8 @@ class TableExplorer:
         self._best_value = np.inf
 
     def restart(self) -> None:
+        self._moves = self._moves_of_rounds[self._rounds % len(self._moves_of_rounds)]
+        self._rounds += 1
         start, memory = self._land.start[:, None], self._chain.memory
         memory[:] = self._rng.integers(start[:-1], start[1:], memory.shape)
         self._chain.choice[:] = memory[:, 0]
@@ -111,7 +119,7 @@ class TableExplorer:
         self._chain.slopes[:] = 0.0
         shortlist = self._shortlister.shortlist if self._shortlister else None
         step = Step(hot, cold, done == 0, self._best_value, records)
-        anneal(self._land, self._network, shortlist, self._chain, self._trial, self._moves, step)
+        anneal(self._land, self._network, self._whole, shortlist, self._chain, self._trial, self._moves, step)
         if self._shortlister:
             self._shortlister.learn(self._chain.slopes)
 

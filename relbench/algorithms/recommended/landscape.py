@@ -1,13 +1,15 @@
 """The option tables of a problem, arranged for exchange annealing."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relbench.arrays import Floats, Ints
 from relbench.problems.base import UNLIMITED
-from relbench.problems.systems import LOSS, Options, SystemProblem
+from relbench.problems.encodings.kernels import Encoded
+from relbench.problems.subsystems import LOSS, Options, SubsystemProblem
+from relbench.problems.systems import SUM_ROUNDING, SystemProblem
 from relbench.reliability.structure import FIRST_INNER_NODE, Structure
 
 Indices = NDArray[np.uint32]
@@ -30,6 +32,8 @@ class Landscape(NamedTuple):
     stride: Floats
     """For each subsystem and column, what one more unit typically uses."""
     objective: int
+    first_sum: int
+    """The first column whose total is the sum over the subsystems. Only a series of blocks has its loss among them."""
 
 
 class Network(NamedTuple):
@@ -55,23 +59,51 @@ class Network(NamedTuple):
     role: Ints
 
 
+class Whole(NamedTuple):
+    """What the model's own kernel needs to score a design, where no formula gives the loss from the table."""
+
+    data: Any
+    first_variable: Ints
+    settings: Floats
+    """For each option."""
+
+    # Room to work in
+    x: Floats
+    use: Floats
+    weakness: Floats
+    work: Floats
+
+
 class Survey(NamedTuple):
     options: Options
     land: Landscape
     network: Network | None
+    whole: Whole | None
     route_length: int
     """The fewest subsystems that can make the system work."""
 
 
-def survey(problem: SystemProblem, levels: int) -> Survey:
+def survey(problem: SubsystemProblem, levels: int) -> Survey:
+    subsystems = len(problem.subsystems)
+    if not isinstance(problem, SystemProblem):
+        options = problem.options()
+        options = options[np.lexsort((options.table[:, LOSS], options.owner))]
+        return Survey(options, _landscape(problem, options, LOSS + 1), None, _whole(problem, options), subsystems)
     options = problem.grid(levels) if problem.integer.all() else _coarse_grid(problem, levels)
-    start, table, allowed = options.start, options.table, problem.column_limits() * (1 - 1e-13)
+    if problem.diagram is None:
+        return Survey(options, _landscape(problem, options, LOSS), None, None, subsystems)
+    land = _landscape(problem, options, LOSS + 1)
+    return Survey(options, land, _network(problem.structure, land), None, _route_length(problem.structure))
+
+
+def _landscape(problem: SubsystemProblem, options: Options, first_sum: int) -> Landscape:
+    start, table, allowed = options.start, options.table, problem.column_limits() * (1 - SUM_ROUNDING)
     most = np.maximum.reduceat(table, start[:-1]).sum(axis=0)
     share = np.minimum(allowed, most) / len(problem.subsystems)
     per_share = 1 / np.where(share > 1 / UNLIMITED, share, 1.0)
     size = table[:, 1:] @ per_share[1:]
     stride = np.minimum.reduceat(np.where(table > 0, table, np.inf), start[:-1])
-    land = Landscape(
+    return Landscape(
         start=start,
         table=table,
         allowed=allowed,
@@ -79,14 +111,27 @@ def survey(problem: SystemProblem, levels: int) -> Survey:
         least_size=np.concatenate([np.minimum.accumulate(own) for own in np.split(size, start[1:-1])]),
         stride=np.where(stride < np.inf, stride, 0.0),
         objective=problem.objective_column,
+        first_sum=first_sum,
     )
-    if problem.diagram is None:
-        return Survey(options, land, None, len(problem.subsystems))
-    return Survey(options, land, _network(problem.structure, land, size), _route_length(problem.structure))
 
 
-def _network(structure: Structure, land: Landscape, size: Floats) -> Network:
+def _whole(problem: SubsystemProblem, options: Options) -> Whole:
+    """An option's settings are counts, whatever the problem's encoding."""
+    data = problem.packed.system if isinstance(problem.packed, Encoded) else problem.packed
+    return Whole(
+        data=data,
+        first_variable=data.first_variable,
+        settings=options.settings,
+        x=np.zeros(data.first_variable[-1]),
+        use=np.zeros(len(problem.constraints)),
+        weakness=np.zeros(len(problem.subsystems)),
+        work=np.zeros(problem.space.work_size),
+    )
+
+
+def _network(structure: Structure, land: Landscape) -> Network:
     subsystems = len(land.start) - 1
+    size = land.table[:, 1:] @ land.per_share[1:]
     fails = -np.expm1(-land.table[:, LOSS])
     strength = -np.log(np.maximum(fails, _NEVER))
     size_for_strength = np.divide(size, strength, out=np.full(len(size), np.inf), where=strength > 0)

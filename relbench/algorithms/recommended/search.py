@@ -12,6 +12,7 @@ from relbench.algorithms.recommended.explorers import DifferentialExplorer, Expl
 from relbench.algorithms.recommended.patterns import PatternSearch
 from relbench.algorithms.search import Search
 from relbench.problems.designs import Designs
+from relbench.problems.subsystems import SubsystemProblem
 from relbench.problems.systems import SystemProblem
 
 _KEPT_FOR_REALS = 0.1
@@ -68,7 +69,7 @@ class ExchangeAnnealing(Search):
         problem, rng = self.problem, self.random_state
         reals = problem.n_var - problem.integer.sum()
         self._explorer: Explorer
-        if isinstance(problem, SystemProblem) and problem.is_compiled:
+        if isinstance(problem, SubsystemProblem) and problem.is_compiled and self._has_time_for_tables():
             self._explorer = TableExplorer(
                 problem, self.levels, self.memory, self.shortlist, self.moves, self.temperatures, rng
             )
@@ -92,6 +93,10 @@ class ExchangeAnnealing(Search):
         if self._patterns and self._explored >= self._round:
             self._patterns.try_design(self._explorer.best())
             self._failures_left = self.patience
+
+    def _has_time_for_tables(self) -> bool:
+        """Unless a system is made of blocks, listing and scoring its options can take far longer than a time limit."""
+        return isinstance(self.problem, SystemProblem) or self.ledger._stopwatch is None
 
     def _try_neighbours(self, patterns: PatternSearch) -> None:
         """Until one is a new best, or patience runs out."""
