@@ -70,9 +70,9 @@ def is_stated(cell: Any) -> bool:
 
 
 def is_a_rule(cells: Cells) -> bool:
-    """A line drawn with dashes or equals signs, as under the header of a Markdown table."""
+    """A line drawn with dashes or equals signs, as under the header of a Markdown table, or a code fence."""
     drawn = [cell for cell in cells if cell is not None]
-    return all(isinstance(cell, str) and len(cell) > 1 and not cell.strip("-=:+") for cell in drawn)
+    return all(isinstance(cell, str) and len(cell) > 1 and not cell.strip("-=:+`") for cell in drawn)
 
 
 def tidy(cells: Cells) -> Cells:

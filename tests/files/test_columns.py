@@ -38,6 +38,7 @@ def test_any_spelling_and_order_of_the_headers_gives_the_same_row(data, names, c
     ("header", "cells", "expected"),
     [
         ("Strategy", "Cold standby", {"strategy": "cold"}),
+        ("Strategy,Units", "cold,3", {"strategy": "cold", "units": 3}),
         ("Strategy", "HOT", {"strategy": "active"}),
         ("Standby type", "hot stand-by", {"strategy": "active"}),
         ("k", "2oo3", {"k": 2, "units": 3}),
@@ -199,6 +200,13 @@ def test_a_repeated_name_is_another_line_of_the_bill_unless_a_column_tells_alter
     assert found == [(*own, None, None)[:3] for own in names]
 
 
+def test_two_votes_in_one_subsystem_are_a_caution():
+    table = "Subsystem,Component,Voting,FIT\ntrip,sensor,2oo3,5\ntrip,relay,2oo3,9\n"
+    assert "table.columns.subsystem=Component" in read(table, **T).cautions
+    apart = read(table, table={"columns": {"subsystem": "Component"}}, **T)
+    assert (apart.names, apart.cautions) == (["sensor", "relay"], "")
+
+
 def test_any_list_loads_with_its_columns_named():
     table = "Our rig\nThing,How many,Dies after,Outlay\nfan,2,5,30\n"
     columns = {"subsystem": "Thing", "quantity": "how many", "mtbf": "Dies after", "cost": "Outlay"}
@@ -215,6 +223,7 @@ def test_the_header_is_found_below_a_title_block():
 REFUSALS = {
     "no column names the subsystem. Its columns are: Thing, MTBF. Choose the one that names each item, as in "
     "table.columns.subsystem=Thing.": ("Thing,MTBF\nfan,5\n", {}),
+    "'Item' is empty": ("Item,MTBF\n,5\n", {}),
     "Its columns are: Foo, Bar": ("A list\nFoo,Bar\nfan,5\n", {}),
     "table.columns.mtbf: no column 'Life'": ("Item,FIT\nfan,5\n", {"table": {"columns": {"mtbf": "Life"}}}),
     "table.columns: unknown name 'mtfb'": ("Item,FIT\nfan,5\n", {"table": {"columns": {"mtfb": "FIT"}}}),

@@ -64,6 +64,7 @@ FORMS = {
     "ditto marks": CLEAN.replace("pompe,heavy", "〃,heavy").replace("valve,b", "-,b"),
     "a total and a footnote": CLEAN + "Total,,,,4110.75\nPrices as quoted last spring\n",
     "a total row": CLEAN + "Total,,1.94,,4110.75\n",
+    "a code fence": f"```\n{CLEAN}```\n",
     "a footnote": CLEAN + "Prices as quoted last spring\n",
     "dashes for no value": CLEAN.replace(",,", ",-,"),
     "xlsx": workbook(cells(CLEAN)),

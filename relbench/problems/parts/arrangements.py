@@ -10,6 +10,9 @@ def arrange(row: dict[str, Any], arrangement: Arrangement, text: str) -> str | N
     """Complete the row, and give a note if something had to be assumed. A ValueError says what contradicts it."""
     if arrangement.strategy:
         row.setdefault("strategy", arrangement.strategy)
+    says_no_count = arrangement == Arrangement(strategy=arrangement.strategy)
+    if says_no_count and "units" in row:
+        return None
     installed = row.get("units", row.get("quantity"))
     if not all(isinstance(count, int | float | None) for count in (installed, row.get("k"))):
         return None

@@ -123,7 +123,7 @@ class Columns:
         found = [
             index
             for index, heading in enumerate(self.headings)
-            if heading.meaning in meanings and index not in self.taken and not self._is_empty(index)
+            if heading.meaning in meanings and index not in self.taken and not self.is_empty(index)
         ]
         headings = self.headings
         return sorted(
@@ -266,7 +266,7 @@ class Columns:
         has_a_measure = any(map(is_measure, heading.remarks)) or any(unit and unit.clock for unit in units)
         return heading.meaning in ("quantity", "units", "availability") and has_a_measure
 
-    def _is_empty(self, index: int) -> bool:
+    def is_empty(self, index: int) -> bool:
         return not any(is_stated(row[index]) for row in self.table.rows)
 
     def _overlap(self, indices: list[int]) -> bool:

@@ -40,10 +40,12 @@ def add_subsystem(columns: Columns) -> None:
     if not candidates and table.is_written_out:
         return
     if not candidates:
-        texts = [h for i, h in enumerate(table.headers) if h and i not in columns.taken and not holds_numbers(table, i)]
+        filled = [i for i, header in enumerate(table.headers) if header and not columns.is_empty(i)]
+        texts = [table.headers[i] for i in filled if i not in columns.taken and not holds_numbers(table, i)]
+        empty = [f" '{header}' is empty." for i, header in enumerate(table.headers) if header and i not in filled]
         remedy = setting("table.columns.subsystem", texts[0] if texts else "HEADER")
         raise InputError(
-            f"{table.where}: no column names the subsystem. {columns_seen(table)} "
+            f"{table.where}: no column names the subsystem. {columns_seen(table)}{''.join(empty)} "
             f"Choose the one that names each item, as in {remedy}."
         )
     if candidates[0] in exact:
@@ -66,7 +68,7 @@ def add_names_within(columns: Columns, body: Sequence[int]) -> None:
         return
     rows = columns.table.rows
     names = [rows[row][subsystem.index] for row in body]
-    is_repeated = len(set(map(str, names))) < len(names) or not all(map(is_stated, names))
+    is_repeated = len({_spelling_key(str(name)) for name in names}) < len(names) or not all(map(is_stated, names))
     if not is_repeated and component not in columns.request.required:
         return
     is_assembly = columns.headings[subsystem.index].meaning == "assembly"

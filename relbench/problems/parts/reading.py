@@ -70,6 +70,7 @@ class _Reading:
         if not table.is_written_out:
             naming.fill_down(rows, [self._body.headings.get(row) for row in self._body.rows])
         self._notes += naming.number_repeats(rows, columns)
+        self._notes += self._votes_that_share_a_subsystem(rows, values)
 
         passed_over = [*self._left_out.values(), *unused_notes(columns, set(self._left_out))]
         notes = [*self._names_understood(), *self._notes, *self._body.notes, *passed_over]
@@ -187,12 +188,17 @@ class _Reading:
             note = f"'{header}' was not used, since it cannot be read as {column.meaning}: {reason}"
             matters = self._holds_figures(column) or column.meaning in ("quantity", "owned") or "edundan" in header
             self._left_out[column.index] = Caution(f"{note} If it is that, correct it.") if matters else note
-        elif column.is_exact or column.name in (*self._request.required, *self._request.resources):
+        elif not self._is_dispensable(column):
             raise error
         else:
             remedy = setting(f"table.columns.{column.name}", SWITCHED_OFF)
-            raise InputError(f"{error} If the column is not '{column.meaning}', say {remedy}.") from None
+            raise InputError(f"{error} To do without the column, say {remedy}.") from None
         self._columns.remove(column)
+
+    def _is_dispensable(self, column: Column) -> bool:
+        if column.name in (*self._request.required, *self._request.resources):
+            return False
+        return not column.is_exact or (column.name in self._request.yielding and not self._table.is_written_out)
 
     def _first_stated(self, values: dict[Column, list[Any]], name: str) -> list[Any]:
         lists = [own for column, own in values.items() if column.name == column.meaning == name]
@@ -267,6 +273,24 @@ class _Reading:
             is_confirmed_in_hours = bool(in_hours) and column not in (*in_hours, *lives.unconfirmed)
             if column not in lives.kept or (is_confirmed_in_hours and column.meaning not in CHANCES):
                 del self._timings[column]
+
+    def _votes_that_share_a_subsystem(self, rows: list[dict[str, Any]], values: dict[Column, list[Any]]) -> list[str]:
+        """Two rows of `2oo3` in one subsystem make two of six, which is seldom meant."""
+        components = self._columns.named("component")
+        voters: dict[str, set[str]] = {}
+        for position, row in enumerate(rows if components else ()):
+            if any(isinstance(own[position], Arrangement) and own[position].k for own in values.values()):
+                voters.setdefault(str(row.get("subsystem")), set()).add(str(row.get("component")))
+        shared = next((name for name, own in voters.items() if len(own) > 1), None)
+        if shared is None:
+            return []
+        remedy = setting("table.columns.subsystem", self._header(components[0]))
+        return [
+            Caution(
+                f"Several rows of '{shared}' state a vote, and their units were taken as one group. If each row is a "
+                f"group of its own, say {remedy}. If they are alternatives, give only k."
+            )
+        ]
 
     def _arrange(self, index: int, column: Column, arrangement: Arrangement, row: dict[str, Any]) -> None:
         try:
