@@ -137,3 +137,14 @@ def test_the_best_mixed_strategy_is_the_best_vector_of_each_encoding(encoding):
     answer = relbench.solve(problem)
     assert math.exp(-designs.F[designs.violation == 0].min()) == pytest.approx(answer.objective, rel=1e-12)
     assert 1 < answer.design[0]["active"] < sum(answer.design[0]["units"].values())
+
+
+@pytest.mark.parametrize("mixing", [False, True])
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("price", [0, 9])
+def test_owned_units_may_wait_in_standby_while_another_component_is_on_offer(price, order, mixing):
+    parts = [{"component": "old", "owned": 2, "cost": price}, {"component": "new", "cost": 5}][::order]
+    spec = {"parts": [row | {"subsystem": "s", "mtbf": 1000} for row in parts], "mission_time": 1000, "mixing": mixing}
+    answer = relbench.solve(spec, strategy="choose", limits={"cost": 1})
+    assert (answer.objective, answer.design[0]["strategy"]) == (pytest.approx(2 / math.e), "cold")
+    assert relbench.solve(spec, strategy="choose", minimize="cost", min_reliability=0.7, max_units=3).objective == 0

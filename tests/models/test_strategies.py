@@ -154,6 +154,7 @@ WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}
         (REPAIRED, {"measure": "availability", "strategy": "cold", "switch.reliability": 0.9}, "a switch that may"),
         (REPAIRED, {"measure": "availability", "minimize": "cost", "min_reliability": 0.9}, "is min_availability"),
         (WEIBULL | {"mttr": 2}, {"measure": "availability", "repair_crews": 1}, "with Weibull or gamma lives"),
+        (REPAIRED | {"quantity": 3}, {"measure": "availability", "repair_crews": 1}, "or with a quantity"),
         (WEIBULL, {"strategy": "warm", "dormancy": 0.1}, "warm is not modelled with Weibull"),
         (WEIBULL | {"distribution": "gamma"}, {"strategy": "cold", "common_cause": 0.1}, "common_cause and a gamma"),
         ({"mtbf": 100}, {"strategy": "warm"}, "as in dormancy=0.3"),

@@ -40,8 +40,6 @@ class Block:
         else:
             choice = int(next(values)) if len(subsystem.for_sale) > 1 else 0
             units[subsystem.for_sale[choice]] += int(next(values))
-            is_beside_others = subsystem.owned > subsystem.components[subsystem.for_sale[choice]].owned
-            strategy = "active" if is_beside_others else strategy
         if np.count_nonzero(units) > 1:
             strategy = "active"
         return cls(subsystem, strategy, units, next(values) if reduced else 0.0, active)
@@ -89,15 +87,11 @@ class Block:
             values += new_units.tolist()
         else:
             if len(new_units) > 1:
-                values.append(self._choice(new_units))
+                values.append(new_units.argmax())
             values.append(new_units.sum())
         if reduced:
             values.append(self.rate_reduction)
         return np.array(values, dtype=float)
-
-    def _choice(self, new_units: Ints) -> int:
-        """Without new units it is the owned component, which alone may wait in standby."""
-        return int((new_units if new_units.any() else self.units[self.subsystem.for_sale]).argmax())
 
     def faults(self, most_reduction: float) -> list[str]:
         """The rules of its subsystem that the block breaks."""

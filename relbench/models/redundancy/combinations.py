@@ -102,7 +102,8 @@ def _check_repair(spec: RedundancySpec, subsystem: Subsystem) -> None:
     for component in subsystem.components:
         if component.has_common_cause:
             raise _not_modelled(subsystem, feature, "common_cause", remedy)
-        if len(component.pieces) > 1:
-            raise _not_modelled(subsystem, feature, "a unit of several parts", remedy)
+        if len(component.pieces) > 1 or component.pieces[0].quantity != 1:
+            advice = f"{remedy} If they back each other up, say how many must work in a column 'k'."
+            raise _not_modelled(subsystem, feature, "a unit of several parts or with a quantity", advice)
         if spec.parts[component.row].distribution in ("weibull", "gamma"):
             raise _not_modelled(subsystem, feature, "Weibull or gamma lives", remedy)

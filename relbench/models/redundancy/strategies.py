@@ -22,7 +22,11 @@ def loss_tables(catalogue: Catalogue, subsystem: Subsystem, index: int, most_new
     component = subsystem.components[index]
     strategies = ("active", "cold") if subsystem.strategy == "choose" else (subsystem.strategy,)
     if subsystem.owned > component.owned:  # Units of several components are always active.
-        return np.tile(_beside_others(catalogue, subsystem, index, most_new), (len(strategies), 1))
+        losses = np.tile(_beside_others(catalogue, subsystem, index, most_new), (len(strategies), 1))
+        held = [position for position, other in enumerate(subsystem.components) if other.owned]
+        if len(held) == 1:  # Until a new unit joins them, they are all alike.
+            losses[:, 0] = loss_tables(catalogue, subsystem, held[0], 0)[:, 0]
+        return losses
     most_units = component.owned + most_new
     tables = [_alike(catalogue.spec, subsystem, component, each, most_units, catalogue.time) for each in strategies]
     return (tables[0] if len(tables) == 1 else np.concatenate(tables))[:, component.owned :]
@@ -78,8 +82,7 @@ def _under_repair(subsystem: Subsystem, component: Component, strategy: str, mos
     (piece,) = component.pieces
     assert isinstance(piece.life, Repairable)
     dormancy = {"active": 1.0, "cold": 0.0, "warm": component.dormancy or 0.0}[strategy]
-    odds = piece.quantity * piece.life.odds
-    return repaired_losses(odds, subsystem.k, most_units, dormancy, subsystem.repair_crews)
+    return repaired_losses(piece.life.odds, subsystem.k, most_units, dormancy, subsystem.repair_crews)
 
 
 def _in_standby(
