@@ -24,7 +24,8 @@ class RowError(InputError):
         self.row, self.column, self.reason = row, column, reason
 
     def __str__(self) -> str:
-        return f"parts row {self.row + 1}, column '{self.column}': {self.reason}"
+        column = f", column '{self.column}'" if self.column else ""
+        return f"parts row {self.row + 1}{column}: {self.reason}"
 
 
 class UnknownKeyError(InputError):

@@ -159,7 +159,11 @@ WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}
         (WEIBULL | {"distribution": "gamma"}, {"strategy": "cold", "common_cause": 0.1}, "common_cause and a gamma"),
         ({"mtbf": 100}, {"strategy": "warm"}, "as in dormancy=0.3"),
         ({"mtbf": 100}, {"strategy": "mixed", "k": 2}, "mixed is not modelled with k = 2"),
-        ({"mtbf": 100}, {"strategy": "mixed", "limits.cost": 500}, "limit of 100 units. Set max_units"),
+        (
+            {"mtbf": 100},
+            {"strategy": "mixed", "limits.cost": 500, "mission_time": 9000},
+            "more than 100 units .* Set max_units",
+        ),
         ({"mtbf": 100}, {"common_cause": 0.1, "rate_reduction": {"max": 0.1, "cost_factor": 1}}, "with common_cause"),
     ],
 )
@@ -173,3 +177,9 @@ def test_an_availability_out_of_reach_names_its_own_key():
     answer = relbench.solve("server_room", minimize="cost", min_availability=0.999999, common_cause=0.05)
     assert answer.status == "infeasible"
     assert "min_availability is 0.999999, and the best design reaches 0.999599" in answer.message
+
+
+def test_the_cheapest_mixed_strategy_needs_no_max_units():
+    spec = {"parts": [{"subsystem": "s", "mtbf": 100, "cost": 2}], "mission_time": 100, "minimize": "cost"}
+    # With a perfect switch one unit runs, and four failures or more have the chance 0.019, five 0.0037.
+    assert relbench.solve(spec, strategy="mixed", min_reliability=0.99).objective == 10

@@ -7,9 +7,11 @@ import numpy as np
 from relbench.arrays import Floats, Ints
 from relbench.errors import InputError
 from relbench.models.redundancy.catalogue import Catalogue
+from relbench.models.redundancy.components import Subsystem
 from relbench.problems.schema import MOST_UNITS
 
 MOST_OPTIONS, MOST_WITH_RATE_REDUCTION = 25_000_000, 2_000_000
+MOST_IN_THE_MIXED_STRATEGY = 100
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
     first_part, owner = np.cumsum(parts) - parts, np.repeat(np.arange(len(parts)), parts)
     amounts = np.array([component.amounts for subsystem in subsystems for component in subsystem.offered])
     min_units = np.array([subsystem.least_new for subsystem in subsystems])
-    max_units = np.array([MOST_UNITS if each.most_new is None else each.most_new for each in subsystems])
+    max_units = np.array([most_listed(subsystem) for subsystem in subsystems])
     owned_use = _owned_use(catalogue)
     ceiling = ceiling - owned_use.sum(axis=0)
 
@@ -69,6 +71,14 @@ def unit_bounds(catalogue: Catalogue, ceiling: Floats) -> Bounds:
     one_average_unit_each = (amounts / parts[owner, None]).sum(axis=0)
     typical = max(_how_often_fits(one_average_unit_each, ceiling).min(initial=MOST_UNITS), 0)
     return Bounds(room, owned_use, least_amounts, affordable, of_part, of_subsystem, float(typical))
+
+
+def most_listed(subsystem: Subsystem) -> int:
+    """The most new units that `max_units` and the model's own limits allow."""
+    most = MOST_UNITS if subsystem.most_new is None else subsystem.most_new
+    if subsystem.strategy == "mixed":
+        most = min(most, MOST_IN_THE_MIXED_STRATEGY - subsystem.owned)
+    return max(most, subsystem.least_new)
 
 
 def _owned_use(catalogue: Catalogue) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.errors import InputError
-from relbench.models.redundancy.bounds import Bounds
+from relbench.models.redundancy.bounds import MOST_IN_THE_MIXED_STRATEGY, Bounds
 from relbench.models.redundancy.catalogue import Catalogue
 from relbench.models.redundancy.components import Subsystem
 from relbench.models.redundancy.strategies import loss_tables
@@ -25,7 +25,6 @@ FIRST_PART, PARTS, K, LEAST, MOST, STRATEGY, MIXED, UNITS_AT, FIRST_VARIABLE, MO
 """The columns of a layout, which has a row for each subsystem. `UNITS_AT` counts from its first variable."""
 LARGEST_EXPONENT = 400.0
 """Of the interconnection cost, which stays finite."""
-MOST_IN_THE_MIXED_STRATEGY = 100
 
 
 class Blocks(NamedTuple):
@@ -93,8 +92,8 @@ def _modes(subsystem: Subsystem, most_new: int) -> int:
         return 2 if subsystem.strategy == "choose" else 1
     if subsystem.owned + most_new > MOST_IN_THE_MIXED_STRATEGY:
         raise InputError(
-            f"subsystem '{subsystem.name}' may hold more than the mixed strategy's limit of "
-            f"{MOST_IN_THE_MIXED_STRATEGY} units. Set max_units."
+            f"subsystem '{subsystem.name}' holds more than the mixed strategy's limit of "
+            f"{MOST_IN_THE_MIXED_STRATEGY} units."
         )
     return max(subsystem.owned + most_new, 1)
 

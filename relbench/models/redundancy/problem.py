@@ -13,7 +13,7 @@ from relbench.compiled import Stopwatch
 from relbench.errors import RowError
 from relbench.models.redundancy import kernel  # noqa: F401  It registers the compiled scoring of `Blocks`.
 from relbench.models.redundancy.blocks import Block, read_blocks
-from relbench.models.redundancy.bounds import unit_bounds
+from relbench.models.redundancy.bounds import most_listed, unit_bounds
 from relbench.models.redundancy.catalogue import Catalogue
 from relbench.models.redundancy.components import Component, Piece
 from relbench.models.redundancy.layout import LARGEST_EXPONENT, LEAST, MIXED, MOST, Blocks, K, lay_out, pack, units_of
@@ -103,11 +103,16 @@ class RedundancyProblem(SystemProblem):
         """More units than a subsystem may hold must not be both affordable and worth having."""
         blocks = self.packed.blocks
         parts = [(subsystem, part) for subsystem in self.catalogue.subsystems for part in subsystem.offered]
-        for part in np.flatnonzero(self._bounds.affordable > MOST_UNITS + 1):
+        for part in np.flatnonzero(self._bounds.affordable > self._bounds.of_part + 1):
             subsystem, component = parts[part]
-            last = blocks.first_loss[part] + MOST_UNITS
-            if subsystem.max_units is None and np.any(blocks.losses[last - 1] - blocks.losses[last] > _NO_GAIN):
-                reason = f"the limits allow more than {MOST_UNITS:,} units of this component. Set max_units."
+            most = most_listed(subsystem)
+            if most == subsystem.most_new or self._bounds.of_part[part] < most:
+                continue
+            last = blocks.first_loss[part] + most
+            if np.any(blocks.losses[last - 1] - blocks.losses[last] > _NO_GAIN):
+                reason = (
+                    f"the limits allow more than {subsystem.owned + most:,} units of this component. Set max_units."
+                )
                 raise RowError(component.row, "", reason)
 
     def _pure_settings(self) -> tuple[Ints, Floats]:
