@@ -103,7 +103,7 @@ class Answer:
         """What was converted, overridden or left out while the problem was read, and the `warnings`."""
         notes = [*self.problem.notes, *(each for each in self._headline if isinstance(each, Caution))]
         if self.solution.x is not None and not self._is_given:
-            notes += question.dropped_parts(self.problem, self.solution.x)
+            notes += question.dropped_parts(self.problem, self.solution.x) + question.unpriced_ownership(self.problem)
         if self.before is not None:
             notes += self.before.problem.notes
         return list(dict.fromkeys(notes))

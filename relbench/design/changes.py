@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from relbench.design.importance import failure_name
+from relbench.problems.schema import is_money
 
 if TYPE_CHECKING:
     from relbench.design.answer import Answer
@@ -32,14 +33,15 @@ def changes(before: "Answer", after: "Answer") -> list[dict[str, Any]]:
     rows = []
     for key in sorted(old | new, key=lambda key: order.get(key[0], 0)):
         was, will_be = old.get(key, {}), new.get(key, {})
-        added = will_be.get("units", 0) - was.get("units", 0)
+        at_hand = max(was.get("units", 0), will_be.get("owned", 0))
+        added = will_be.get("units", 0) - at_hand
         settings = _changed_settings(was, will_be, after)
         if not added and not settings:
             continue
         row: dict[str, Any] = dict(zip(_names(will_be or was), key, strict=True))
-        row |= {"before": was.get("units", 0), "after": will_be.get("units", 0)}
+        row |= {"before": at_hand, "after": will_be.get("units", 0)}
         row |= {"buy": max(added, 0), "remove": max(-added, 0)}
-        cost = next((name for name in after.resources if name.casefold() == "cost"), None)
+        cost = next((name for name in after.resources if is_money(name)), None)
         if cost is not None:
             paid_for = will_be.get("units", 0) - will_be.get("owned", 0)
             row["cost"] = will_be[cost] / paid_for * added if added > 0 and paid_for else 0.0

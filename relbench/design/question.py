@@ -7,6 +7,7 @@ from relbench.errors import Caution
 from relbench.models import model_of
 from relbench.pages import formats
 from relbench.problems.base import ReliabilityProblem
+from relbench.problems.schema import is_money
 
 _MOST_SUBSYSTEMS_NAMED = 6
 
@@ -32,6 +33,18 @@ def dropped_parts(problem: ReliabilityProblem, x: Floats) -> list[str]:
         Caution(
             f"Rows of one subsystem were taken as alternatives, so the design leaves out {left_out}. "
             "If they are all needed, use task=evaluate, or rename the column 'component' to 'part'."
+        )
+    ]
+
+
+def unpriced_ownership(problem: ReliabilityProblem) -> list[str]:
+    has_owned = any(getattr(part, "owned", None) for part in getattr(problem.spec, "parts", None) or [])
+    if not has_owned or any(map(is_money, problem.resource_names)):
+        return []
+    return [
+        Caution(
+            "No limit is on a cost, so owned units count towards every limit, and more of any row may be added. "
+            "If a resource is what buying costs, call it cost."
         )
     ]
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from relbench.design.importance import failure_name
 from relbench.design.question import amount
 from relbench.pages import formats
+from relbench.problems.schema import is_money
 
 if TYPE_CHECKING:
     from relbench.design.answer import Answer
@@ -95,7 +96,7 @@ def method(answer: "Answer") -> list[str]:
 
 def cost_of(answer: "Answer") -> str | None:
     """The resource that is money."""
-    return next((name for name in answer.resources if name.casefold() in ("cost", "price")), None)
+    return next((name for name in answer.resources if is_money(name)), None)
 
 
 def _achievement(answer: "Answer") -> str:
@@ -115,7 +116,7 @@ def _chance_text(answer: "Answer") -> str:
     if name == "availability":
         return f"{text} (down {formats.downtime(chances['unavailability'])} a year)"
     mission = getattr(answer.problem.spec, "mission_time", None)
-    over = f" over {formats.number(mission)} hours" if mission else ""
+    over = f" over {formats.number(mission)} {'hour' if mission == 1 else 'hours'}" if mission else ""
     return f"{text}{over} (failure probability {chances['unreliability']:.4g})"
 
 

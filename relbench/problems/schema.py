@@ -1,5 +1,6 @@
 """The kinds of value that problem files hold, and what the schemas of all models share."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -7,6 +8,7 @@ from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, field_v
 
 from relbench.errors import InputError, shorten
 from relbench.files.documents import Written
+from relbench.files.headers import column_key
 from relbench.files.numerals import ascii_digits, parse_number
 from relbench.validation import Schema
 
@@ -14,6 +16,7 @@ MOST_PARTS = 200_000
 MOST_RESOURCES = 50
 MOST_UNITS = 1000
 LARGEST_NUMBER = 1e100
+_MONEY = re.compile(r"(unit|purchase|capital|acquisition|total)?(cost|price|capex|budget|investment)(eur|usd|gbp|chf)?")
 ENCODINGS = ("counts", "slots", "options")
 
 
@@ -104,6 +107,11 @@ def require_a_question(limits: Mapping[str, Any], minimize: str | None) -> None:
             "limits: at least one is required to choose a design, as in limits.cost=100. "
             "To rate the design that you have, use task=evaluate."
         )
+
+
+def is_money(resource: str) -> bool:
+    """Whether it is what buying costs. Owned units add nothing to it."""
+    return _MONEY.fullmatch(column_key(resource)) is not None
 
 
 class Row(Schema):

@@ -133,3 +133,10 @@ def test_a_result_that_suggests_wrong_units_is_a_warning(table, text, keys, advi
     (warning,) = relbench.evaluate(table(text), **keys).warnings
     assert warning.startswith("Check the units")
     assert advice in warning
+
+
+def test_what_buying_costs_may_have_another_name(table):
+    text = "subsystem,component,owned,reliability,capex,weight\np,old,1,0.9,0,1\np,new,,0.8,5,2"
+    answer = relbench.solve(table(text), limits={"capex": 10})
+    assert (answer.objective, answer.what_to_buy["cost"].tolist()) == (pytest.approx(0.996), [10])
+    assert "No limit is on a cost" in relbench.solve(table(text), limits={"weight": 3}).warnings[0]

@@ -7,13 +7,11 @@ import numpy as np
 
 from relbench.arrays import Floats, Ints
 from relbench.errors import InputError, RowError
-from relbench.files.tables import column_key
 from relbench.models.multi_state.demand import Demand
 from relbench.models.multi_state.schema import OF_TWO_STATES, SUM_TOLERANCE, MultiStateSpec, Part, State
-from relbench.problems.schema import MOST_UNITS
+from relbench.problems.schema import MOST_UNITS, is_money
 from relbench.reliability.capacities import Distribution
 
-_MONEY = ("cost", "price", "unitcost", "unitprice")
 _LAST_DIGITS = 1e-15
 _AGREEMENT = 0.05
 """Of two unavailabilities of one row, one of which may be rounded."""
@@ -87,7 +85,7 @@ class Catalogue:
         self.resources = list(dict.fromkeys([*spec.limits, *filter(None, [spec.minimize])]))
         if totals_all:
             self.resources += _carried_by_all(spec.parts, self.resources)
-        self.kept_by_owned = np.array([column_key(name) not in _MONEY for name in self.resources], dtype=float)
+        self.kept_by_owned = np.array([not is_money(name) for name in self.resources], dtype=float)
         """1 for each resource that an owned unit uses too."""
         rows: dict[str, list[int]] = {}
         for row, part in enumerate(spec.parts):
@@ -149,7 +147,7 @@ class Catalogue:
             )
         amounts = tuple(part.amount(name) for name in self.resources)
         for name, amount in zip(self.resources, amounts, strict=True):
-            if amount is None and not (part.owned and column_key(name) in _MONEY):
+            if amount is None and not (part.owned and is_money(name)):
                 raise RowError(row, name, "a value is required.")
             if isinstance(amount, tuple):
                 raise RowError(row, name, "fuzzy numbers are not modelled in multi_state. Give one number.")

@@ -4,13 +4,11 @@ import copy
 from typing import Any, Self
 
 from relbench.errors import InputError, RowError
-from relbench.files.tables import column_key
 from relbench.models.redundancy.combinations import check_the_keys, check_the_subsystem
 from relbench.models.redundancy.components import STANDBY_STRATEGIES, Component, Piece, Subsystem
 from relbench.models.redundancy.row_lives import life_of, repairable_of
 from relbench.models.redundancy.schema import RedundancySpec
-
-_MONEY = ("cost", "price", "unitcost", "unitprice")
+from relbench.problems.schema import is_money
 
 
 class Catalogue:
@@ -23,7 +21,7 @@ class Catalogue:
         self.resources = list(dict.fromkeys([*spec.limits, *filter(None, [spec.minimize]), *totalled]))
         self.limits = {name: self.crisp(limit) for name, limit in spec.limits.items()}
         self.cost = next((i for i, name in enumerate(self.resources) if name.casefold() == "cost"), None)
-        self.money = [i for i, name in enumerate(self.resources) if column_key(name) in _MONEY]
+        self.money = [i for i, name in enumerate(self.resources) if is_money(name)]
         """The resources that owned units do not add to."""
         check_the_keys(spec, has_cost=self.cost is not None)
         self._life_of = repairable_of if spec.chance == "availability" else life_of
