@@ -36,9 +36,9 @@ def solve(
     `evaluate`, is the one in hand, and the answer then says what to buy.
     """
     loaded = searchable(load_problem(problem, overrides, **keys))
-    in_hand = design_in_hand(loaded, _written(design))
-    before = None if in_hand is None else Answer.of_design(*in_hand, time_limit)
-    return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit, before)
+    in_hand, notes = design_in_hand(loaded, _written(design))
+    before = None if in_hand is None else Answer.of_design(in_hand, time_limit)
+    return Answer(loaded, solving.solve(loaded, time_limit, tolerance), time_limit, before, notes)
 
 
 def evaluate(
@@ -54,8 +54,8 @@ def evaluate(
     `design` is a solution.json, a bill of materials (a path or a DataFrame), an `Answer`, or the `design` of one. By
     default it is the design that the parts state. `time_limit` bounds the draws for an `error_factor`.
     """
-    problem, x = load_with_design(source, _written(design), {**(overrides or {}), **keys})
-    return Answer.of_design(problem, x, time_limit)
+    rated = load_with_design(source, _written(design), {**(overrides or {}), **keys})
+    return Answer.of_design(rated, time_limit)
 
 
 def _written(design: Any) -> Any:

@@ -1,6 +1,7 @@
 """A solved problem or a rated design, and the tables that explain it."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +16,10 @@ from relbench.design.what_ifs import what_more_buys
 from relbench.errors import Caution, InputError
 from relbench.exact.solution import Solution
 from relbench.models import model_of
+from relbench.models.evaluating import Rated
 from relbench.models.solving import diagnose
 from relbench.pages.formats import HOURS_A_YEAR
-from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
+from relbench.problems.base import LIMIT_TOLERANCE, Constraint, ReliabilityProblem
 from relbench.problems.systems import SystemProblem
 
 if TYPE_CHECKING:
@@ -41,13 +43,16 @@ class Answer:
     _time_limit: float
     before: "Answer | None" = None
     """For a solve, the evaluation of the design in hand."""
+    _notes_on_before: Sequence[str] = ()
     _is_given: bool = False
+    _bare_target: Constraint | None = None
 
     @classmethod
-    def of_design(cls, problem: ReliabilityProblem, x: Floats, time_limit: float) -> "Answer":
+    def of_design(cls, rated: Rated, time_limit: float) -> "Answer":
+        problem, x, target = rated
         value = float(problem.metered(None).score(x[None]).F[0])
         solution = Solution(x, value, -np.inf, "evaluation", seconds=problem.build_seconds)
-        return cls(problem, solution, time_limit, _is_given=True)
+        return cls(problem, solution, time_limit, _is_given=True, _bare_target=target)
 
     @property
     def status(self) -> str:
@@ -104,9 +109,7 @@ class Answer:
         notes = [*self.problem.notes, *(each for each in self._headline if isinstance(each, Caution))]
         if self.solution.x is not None and not self._is_given:
             notes += question.dropped_parts(self.problem, self.solution.x) + question.unpriced_ownership(self.problem)
-        if self.before is not None:
-            notes += self.before.problem.notes
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys([*notes, *self._notes_on_before]))
 
     @property
     def warnings(self) -> list[str]:
@@ -119,7 +122,9 @@ class Answer:
         if self.solution.x is None:
             return None
         seconds = max(self._time_limit - self.seconds, _LEAST_SECONDS_FOR_DRAWS)
-        return uncertainty(self.problem, self.solution.x, not self._is_given, seconds)
+        key = f"min_{self.problem.chance}"
+        target = next((each for each in self.problem.constraints if each.key == key), self._bare_target)
+        return uncertainty(self.problem, self.solution.x, target, not self._is_given, seconds)
 
     @functools.cached_property
     def bill_of_materials(self) -> "pd.DataFrame":
@@ -220,7 +225,10 @@ class Answer:
     def limits(self) -> Rows:
         """Of constraints that share a key, the tightest. The slack is negative where a given design misses one."""
         rows: dict[str, dict[str, Any]] = {}
-        for constraint, use in zip(self.problem.constraints, self.problem.use(self._x).tolist(), strict=True):
+        uses = list(zip(self.problem.constraints, self.problem.use(self._x).tolist(), strict=True))
+        if self._bare_target is not None:
+            uses.append((self._bare_target, self.solution.value))
+        for constraint, use in uses:
             if not constraint.is_limited:
                 continue
             limit, used = constraint.as_written(constraint.limit), constraint.as_written(use)

@@ -103,10 +103,10 @@ def _the_uncertainty(answer: Answer, exhibits: Exhibits) -> None:
     exhibits.section(
         "How sure is it?",
         f"Over {found['draws']:,} draws the median {chance} is {formats.reliability(found['median'])} and the mean "
-        f"{formats.reliability(found['mean'])}.",
+        f"{formats.reliability(found['mean'])}. {wording.if_all_off(answer)}",
         "Each failure rate is drawn from a lognormal distribution whose median is the stated rate, and whose 95th "
         "percentile is the error factor times that. Rows are drawn independently, so "
-        f"a bias that they all share is not covered. The seed is {found['seed']}.",
+        f"the draws do not cover a bias that they all share. The seed is {found['seed']}.",
     )
     exhibits.save("uncertainty", [found])
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from relbench.arrays import Floats
 from relbench.compiled import Stopwatch
+from relbench.errors import InputError
 from relbench.models import model_of
 from relbench.models.record import UncertainRates
 from relbench.models.solving import solve
-from relbench.problems.base import ReliabilityProblem
+from relbench.problems.base import Constraint, ReliabilityProblem
 
 CONFIDENCE = 0.9
 _DRAWS, _FEWEST_DRAWS, _MOST_FACTORS = 4000, 200, 8_000_000
@@ -24,7 +25,9 @@ _SHARE_FOR_THE_INTERVAL = 0.5
 _EQUALLY_GOOD = 1e-9
 
 
-def uncertainty(problem: ReliabilityProblem, x: Floats, was_chosen: bool, seconds: float) -> dict[str, Any] | None:
+def uncertainty(
+    problem: ReliabilityProblem, x: Floats, target: Constraint | None, was_chosen: bool, seconds: float
+) -> dict[str, Any] | None:
     """None if every rate is taken as known. Fewer draws are made if `seconds` do not suffice."""
     rates = model_of(problem).rates
     if rates is None or not (rates.error_factors(problem) > 1).any():
@@ -35,9 +38,14 @@ def uncertainty(problem: ReliabilityProblem, x: Floats, was_chosen: bool, second
     draws = int(np.clip(_MOST_FACTORS // len(error_factors), _FEWEST_DRAWS, _DRAWS))
     for_the_interval, for_the_solves = _draw(error_factors, draws, rng), _draw(error_factors, _SOLVES, rng)
     with Stopwatch(seconds) as stopwatch:
-        found = {"seed": seed} | _interval(problem, x, rates, for_the_interval, stopwatch.part(_SHARE_FOR_THE_INTERVAL))
+        losses = _losses(problem, x, rates, for_the_interval, stopwatch.part(_SHARE_FOR_THE_INTERVAL))
+        found = {"seed": seed} | _interval(losses)
+        all_worse, all_better = rates.losses(problem, x, np.array([error_factors, 1 / error_factors]))
+        found |= {"low_if_all_off": float(np.exp(-all_worse)), "high_if_all_off": float(np.exp(-all_better))}
+        if target is not None:
+            found["meets_target"] = float((losses <= target.allowed).mean())
         if was_chosen:
-            found |= _robustness(problem, x, rates, for_the_solves, stopwatch)
+            found |= _robustness(problem, x, rates, target, for_the_solves, stopwatch)
     return found
 
 
@@ -49,17 +57,20 @@ def _draw(error_factors: Floats, count: int, rng: np.random.Generator) -> Floats
     return error_factors ** (deviates / normal.inv_cdf(0.95))
 
 
-def _interval(
+def _losses(
     problem: ReliabilityProblem, x: Floats, rates: UncertainRates[Any], factors: Floats, stopwatch: Stopwatch
-) -> dict[str, Any]:
+) -> Floats:
     batches = []
     for start in range(0, len(factors), _DRAWS_AT_ONCE):
         batches.append(rates.losses(problem, x, factors[start : start + _DRAWS_AT_ONCE]))
         if stopwatch.expired:
             break
-    losses = np.concatenate(batches)
+    return np.concatenate(batches)
+
+
+def _interval(losses: Floats) -> dict[str, Any]:
     least, median, most = np.quantile(losses, [(1 - CONFIDENCE) / 2, 0.5, (1 + CONFIDENCE) / 2], method="hazen")
-    found = {
+    return {
         "draws": len(losses),
         "confidence": CONFIDENCE,
         "low": float(np.exp(-most)),
@@ -69,29 +80,34 @@ def _interval(
         "failure_probability_at_low": float(-np.expm1(-most)),
         "failure_probability_at_high": float(-np.expm1(-least)),
     }
-    target = next((each for each in problem.constraints if each.key == f"min_{problem.chance}"), None)
-    if target is not None:
-        found["meets_target"] = float((losses <= target.allowed).mean())
-    return found
 
 
 def _robustness(
-    problem: ReliabilityProblem, x: Floats, rates: UncertainRates[Any], factors: Floats, stopwatch: Stopwatch
+    problem: ReliabilityProblem,
+    x: Floats,
+    rates: UncertainRates[Any],
+    target: Constraint | None,
+    factors: Floats,
+    stopwatch: Stopwatch,
 ) -> dict[str, Any]:
     """Solve again under each draw. The excess is the share by which the design is then worse than the best."""
-    design, measure = problem.design(x), problem.measure
+    measure, spent = problem.measure, float(problem.score(x[None]).F[0])
     excesses, stays_best, solves, proven = [], 0, 0, 0
     for own in factors:
         if stopwatch.expired:
             break
-        drawn = rates.scaled(problem, own)
-        best, chosen = solve(drawn, stopwatch.limit / _FEWEST_SOLVES), drawn.assess(design)
-        solves += 1
-        proven += best.status in ("optimal", "infeasible")
-        misses_a_limit = any(use > each.allowed for use, each in zip(chosen.use, drawn.constraints, strict=True))
-        if misses_a_limit:
+        loss = float(rates.losses(problem, x, own[None])[0])
+        if target is not None and loss > target.allowed:  # It is no longer allowed, let alone the best.
+            solves, proven = solves + 1, proven + 1
             continue
-        excess = float(measure.gap(chosen.value, min(best.value, chosen.value)))
+        try:
+            best = solve(rates.scaled(problem, own), stopwatch.limit / _FEWEST_SOLVES)
+        except InputError:  # These rates pass a limit of the model, such as that on the units worth having.
+            continue
+        solves += 1
+        proven += best.status == "optimal"
+        value = loss if measure.is_reliability else spent
+        excess = float(measure.gap(value, min(best.value, value)))
         if excess <= _EQUALLY_GOOD:
             stays_best += 1
         else:

@@ -64,6 +64,11 @@ def _sureness(answer: "Answer") -> list[str]:
     high = formats.reliability(found["high"], found["failure_probability_at_high"])
     sure = formats.percent(found["confidence"])
     sentences = [f"Given the error factors, the {chance} is {sure} sure to lie between {low} and {high}."]
+    if not found["low"] <= answer.chances[chance] <= found["high"]:
+        sentences.append(
+            "That leaves out the figure above, because a rate's mean lies above its stated median, and the errors of "
+            f"many rows average out. {if_all_off(answer)}"
+        )
     if "meets_target" in found:
         sentences.append(f"It meets its target in {formats.percent(found['meets_target'])} of the draws of the rates.")
     if "solves" not in found:
@@ -80,6 +85,12 @@ def _sureness(answer: "Answer") -> list[str]:
             f"average, and at most {formats.gap(found['largest_excess'])}."
         )
     return sentences
+
+
+def if_all_off(answer: "Answer") -> str:
+    found = answer.uncertainty or {}
+    low, high = formats.reliability(found["low_if_all_off"]), formats.reliability(found["high_if_all_off"])
+    return f"If all rates are off together, by up to their error factors, it lies between {low} and {high}."
 
 
 def method(answer: "Answer") -> list[str]:

@@ -3,43 +3,76 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter, ValidationError
 from pymoo.core.problem import Problem
 
 from relbench.arrays import Floats
-from relbench.errors import InputError
+from relbench.errors import Caution, InputError
 from relbench.models import model_named, model_of, users
-from relbench.models.loading import Purpose, load_document, load_problem
+from relbench.models.loading import Purpose, load_document, load_problem, unpinned
 from relbench.models.written_designs import Bill, read_design
 from relbench.problems.adapted import searchable
-from relbench.problems.base import ReliabilityProblem
+from relbench.problems.base import Constraint, ReliabilityProblem
 from relbench.problems.overrides import flatten
+from relbench.problems.schema import Probability
+from relbench.problems.systems import system_constraints
+from relbench.validation import describe
 
 _TOTALLED = ("cost", "weight", "volume")
 _LAST_DIGITS = 1e-12
+_PARTLY_STATED = "There is no before and after, since the column 'units' is blank for some subsystems."
+_NEEDED_OR_ALTERNATIVES = Caution(
+    "The design in hand needs every row, but a solve takes the rows of one subsystem as alternatives, so the two are "
+    "not the same system. If the rows are all needed, rename the column 'component' to 'part'."
+)
 
 
 class Rated(NamedTuple):
     problem: ReliabilityProblem
     x: Floats
+    target: Constraint | None = None
+    """A least reliability or availability, where nothing is minimised for it."""
 
 
 def load_with_design(source: Any, design: Any, keys: dict[str, Any]) -> Rated:
     """Without a `design`, it is the one that the parts state."""
     written = None if design is None else read_design(design)
+    source = unpinned(source)
     if isinstance(source, Problem) or users.names_code(source) or users.makes_problems(source):
         problem = searchable(load_problem(source, keys))
         rated = with_design(problem, written)
         rated.problem.notes = list(dict.fromkeys([*problem.notes, *rated.problem.notes]))
         return rated
     found: list[Rated] = []
+    targets: list[Constraint] = []
 
     def build(spec: Any) -> ReliabilityProblem:
         model = model_named(spec.model)
         found.append(_around(spec, written) if model.around else _within_bounds(model.problem(spec), written))
         return found[0].problem
 
-    load_document(source, flatten(keys) | {"objectives": None}, Purpose(build, _TOTALLED))
-    return found[0]
+    purpose = Purpose(build, _TOTALLED, prepare=lambda document: targets.extend(_take_bare_target(document)))
+    load_document(source, flatten(keys) | {"objectives": None}, purpose)
+    return found[0]._replace(target=targets[0] if targets else None)
+
+
+def _take_bare_target(document: dict[str, Any]) -> list[Constraint]:
+    """A design can be held against a target although nothing is minimised."""
+    model = model_named(document["model"])
+    if model.around is None or document.get("minimize") is not None:
+        return []
+    fields = model.problem.schema.model_fields
+    for chance in ("reliability", "availability"):
+        key = f"min_{chance}"
+        if key in fields and document.get(key) is not None and document.get("measure", chance) == chance:
+            try:
+                least = TypeAdapter(Probability).validate_python(document.pop(key))
+            except ValidationError as error:
+                raise InputError(f"{key}: {describe(error)}") from None
+            if "measure" in fields:
+                document["measure"] = chance
+            return system_constraints([], {}, least, chance)
+    return []
 
 
 def with_design(problem: ReliabilityProblem, written: Any) -> Rated:
@@ -52,20 +85,35 @@ def with_design(problem: ReliabilityProblem, written: Any) -> Rated:
     return rated
 
 
-def design_in_hand(problem: ReliabilityProblem, design: Any) -> Rated | None:
-    """What a solve compares its design with: the one given, or else the one that the parts state."""
+def design_in_hand(problem: ReliabilityProblem, design: Any) -> tuple[Rated | None, list[str]]:
+    """What a solve compares its design with, and notes on it: the one given, or else the one that the parts state."""
     if design is not None:
-        return with_design(problem, read_design(design))
-    installed = model_of(problem).installed
-    if installed is None or problem.n_obj > 1 or installed(problem) is None:
-        return None
-    return with_design(problem, None)
+        rated = with_design(problem, read_design(design))
+    else:
+        installed = model_of(problem).installed
+        if installed is None or problem.n_obj > 1:
+            return None, []
+        try:
+            if installed(problem) is None:
+                is_begun = any(getattr(part, "units", None) is not None for part in problem.spec.parts)
+                return None, [_PARTLY_STATED] if is_begun else []
+            rated = with_design(problem, None)
+        except InputError as error:  # The solve does not depend on it.
+            return None, [Caution(f"There is no comparison with the design that the table states: {error}")]
+    if rated.problem.subsystems != problem.subsystems:
+        return rated, [_NEEDED_OR_ALTERNATIVES]
+    own_notes = [note for note in rated.problem.notes if note not in problem.notes]
+    return rated, [type(note)(f"On the design in hand: {note}") for note in own_notes]
 
 
 def _around(spec: Any, written: Any) -> Rated:
     around = model_named(spec.model).around
     assert around is not None
-    return Rated(*around(spec, written.by_component() if isinstance(written, Bill) else written))
+    problem, x = around(spec, written.by_component() if isinstance(written, Bill) else written)
+    problem.is_pinned = True
+    if isinstance(written, Bill):
+        problem.notes += written.doubts(problem, x)
+    return Rated(problem, x)
 
 
 def _within_bounds(problem: ReliabilityProblem, written: Any) -> Rated:

@@ -55,6 +55,8 @@ class Purpose:
     """Makes the problem from its spec, in place of the model's class."""
     totalled: Sequence[str] = ()
     """Columns that are read as resources although nothing limits them, if every row has a number there."""
+    prepare: Callable[[Document], None] | None = None
+    """May take keys out of the document before it is checked."""
 
 
 def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **keys: Any) -> ReliabilityProblem:
@@ -65,6 +67,7 @@ def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **k
     reaches inside one.
     """
     settings = flatten({**(overrides or {}), **keys})
+    source = unpinned(source)
     if users.names_code(source):
         source, _ = users.load_code(source)
     if users.makes_problems(source):
@@ -74,6 +77,12 @@ def load_problem(source: Any, overrides: Mapping[str, Any] | None = None, /, **k
     if isinstance(source, Problem):
         return _with_keys_changed(source, settings, ())
     return load_document(source, settings)
+
+
+def unpinned(source: Any) -> Any:
+    """The problem of an evaluation has room for one design only. What it was made from has room for all."""
+    is_pinned = isinstance(source, ReliabilityProblem) and source.is_pinned
+    return source.spec.model_dump(exclude_none=True) if is_pinned else source
 
 
 def load_document(source: Any, settings: Settings, purpose: Purpose = Purpose()) -> ReliabilityProblem:
@@ -148,6 +157,8 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
         model = model_named(document.setdefault("model", DEFAULT_MODEL))
         schema = model.problem.schema
         _refuse_unknown_keys(document, schema, where)
+        if purpose.prepare:
+            purpose.prepare(document)
         question = take_objectives(document)
         resources = _resource_columns(document, schema)
         table_options = TableOptions.of(document.pop("table", None))
@@ -179,6 +190,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     with Stopwatch() as stopwatch:
         problem = _build(purpose.build or model.problem, schema, document, parts, where)
     problem.build_seconds = stopwatch.seconds
+    problem.states_its_time_unit = "mission_time" in keys.units
     if parts and parts.resource_units:
         problem.resource_units = parts.resource_units
     problem.notes = (parts.notes if parts else []) + unit_notes + file_notes + problem.notes

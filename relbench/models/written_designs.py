@@ -1,5 +1,6 @@
 """A design that the user gives: a solution.json, a bill of materials, or the design itself as a problem writes it."""
 
+import functools
 import os
 import re
 from collections.abc import Sequence
@@ -7,10 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relbench.errors import InputError, shorten
+from relbench.arrays import Floats
+from relbench.errors import Caution, InputError, shorten
 from relbench.files.documents import read_document
 from relbench.files.tables import Table, column_key, read_table, table_from_frame
+from relbench.problems.base import ReliabilityProblem
 from relbench.problems.parts import with_every_column
+from relbench.problems.parts.spellings import usual_strategy
 
 _DOCUMENT_SUFFIXES = (".json", ".yaml", ".yml")
 _SHORTHAND_START = re.compile(r"\s*[A-Z]\d*:(\d+x|\s|$)")
@@ -38,11 +42,37 @@ class Bill:
 
     def units(self, index: int) -> int:
         """A blank cell of the column is 0."""
-        column = next((name for name in _NAMES_OF_A_COUNT if any(name in row for row in self.rows)), None)
+        column = self._count_column
         count = self.cell(index, "units") if column is None else self.rows[index].get(column, 0)
         if not isinstance(count, int) or count < 0:
             raise InputError(f"{self.places[index]}: expected a whole number of units, not {shorten(count)}.")
         return count
+
+    @functools.cached_property
+    def _count_column(self) -> str | None:
+        return next((name for name in _NAMES_OF_A_COUNT if any(name in row for row in self.rows)), None)
+
+    def doubts(self, problem: ReliabilityProblem, x: Floats) -> list[str]:
+        """Where the bill and the parts may mean different things."""
+        doubts: list[str] = []
+        multiplies = any(getattr(part, "quantity", None) not in (None, 1) for part in problem.spec.parts)
+        lines = problem.bill(x)
+        if multiplies and self._count_column in ("quantity", "qty") and all(row.get("needed", 1) == 1 for row in lines):
+            doubts.append(
+                Caution(
+                    "The design's quantity was taken for redundant units, each with the whole quantity of the parts "
+                    "list. If both count the same items, leave out design=. Otherwise call its column 'units'."
+                )
+            )
+        needed = {row["subsystem"]: row["needed"] for row in lines if "needed" in row}
+        for row in self.rows:
+            name, stated = row.get("subsystem"), row.get("needed", row.get("k"))
+            if stated is not None and needed.get(name, stated) != stated:
+                reason = (
+                    f"The design says that {stated} units of {name} must work, but the problem's k is {needed[name]}"
+                )
+                return [*doubts, Caution(f"{reason}, and that was used. To change it, set k as a key or a column.")]
+        return doubts
 
     def rows_of(self, subsystems: list[str]) -> list[list[int]]:
         """The rows of each subsystem, which must have some."""
@@ -74,7 +104,7 @@ class Bill:
             entry["units"][component] = entry["units"].get(component, 0) + self.units(index)
             for key in ("strategy", "active", "rate_reduction"):
                 stated = row.get(column_key(key))
-                stated = stated.casefold().removesuffix(" standby") if isinstance(stated, str) else stated
+                stated = usual_strategy(stated).casefold() if isinstance(stated, str) else stated
                 is_shared = key != "active" or entry.get("strategy") == "mixed"
                 if stated is not None and entry.setdefault(key, stated) != stated and is_shared:
                     raise InputError(f"{self.places[index]}: subsystem '{name}' has another {key} in an earlier row.")

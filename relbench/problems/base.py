@@ -83,6 +83,10 @@ class ReliabilityProblem(PrivateCopies, Problem):
     """As the parts list wrote them, for display."""
     chance = "reliability"
     """What the chance that the system works is called: `reliability` or `availability`."""
+    states_its_time_unit = False
+    """Whether `mission_time` was written with a unit."""
+    is_pinned = False
+    """Whether it was made around one design, so that its variables have room for no other."""
     has_positive_values = True
     ranks_subsystems = True
     """Whether `Designs.weakness` tells the subsystems apart."""

@@ -175,3 +175,17 @@ def test_the_page_and_the_terminal_lead_with_the_answer(cli, tmp_path):
     assert sorted(order, key=page.index) == order
     assert "<b>valve" not in page
     assert len(read_rows(tmp_path / "results" / "station" / "bill_of_materials.csv")) == 2
+
+
+def test_the_problem_of_an_evaluation_is_solved_without_its_design():
+    keys = {"mission_time": 100, "limits": {"cost": 40}}
+    problem = relbench.evaluate(STATION, **keys).problem
+    assert relbench.solve(problem).objective == pytest.approx(relbench.solve(STATION, **keys).objective)
+    assert relbench.front(problem, "cost")["cost"].tolist() == relbench.front(STATION, "cost", **keys)["cost"].tolist()
+
+
+def test_a_design_is_held_against_a_target_without_any_cost():
+    assert "misses the limit on min_reliability" in rated({"reliability": 0.9}, min_reliability="95%").message
+    answer = rated({"mtbf": 99, "mttr": 1}, min_availability=0.99, error_factor=2)
+    assert (answer.objective, answer.uncertainty["meets_target"]) == (pytest.approx(0.99), 0.5)
+    assert "keeps every limit" in answer.message

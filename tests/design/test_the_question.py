@@ -2,6 +2,7 @@
 
 import math
 
+import pandas as pd
 import pytest
 
 import relbench
@@ -140,3 +141,42 @@ def test_what_buying_costs_may_have_another_name(table):
     answer = relbench.solve(table(text), limits={"capex": 10})
     assert (answer.objective, answer.what_to_buy["cost"].tolist()) == (pytest.approx(0.996), [10])
     assert "No limit is on a cost" in relbench.solve(table(text), limits={"weight": 3}).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("subsystem,component,units,mtbf\nskid,pump,2,1e4\nskid,plc,,2e4", "no units are stated: plc (skid)"),
+        ("subsystem,component,units,mtbf\nskid,pump,1,1e4\nskid,plc,1,2e4", "any 1 of the units of pump and plc"),
+        ("subsystem,component,qty,k,mtbf\nskid,pump,3,2,1e4\nskid,plc,1,,2e4", "any 2 of the units of pump and plc"),
+        ("subsystem,units,strategy,mtbf\nskid,2,mixed,1e4", "taken to run from the start"),
+    ],
+)
+def test_an_evaluation_warns_of_an_arrangement_that_may_not_be_meant(table, text, warning):
+    assert warning in " ".join(relbench.evaluate(table(text), **YEAR).warnings)
+
+
+def test_a_bill_that_disagrees_with_the_parts_is_warned_of(table):
+    bill = pd.DataFrame({"subsystem": ["fan", "supply", "board"], "Qty": [4, 2, 1], "k": [2, 1, 1], "strategy": "Hot"})
+    twice, other_k = relbench.evaluate(table(QUANTITIES), bill, **YEAR).warnings
+    assert "If both count the same items" in twice
+    assert "2 units of fan must work, but the problem's k is 1" in other_k
+
+
+@pytest.mark.parametrize(("units", "strategy"), [(1, "cold"), (2000, "active"), (2.5, "active")])
+def test_a_design_in_the_table_that_cannot_be_rated_does_not_stop_a_solve(table, units, strategy):
+    text = f"subsystem,component,mtbf,cost,units\na,x,1e4,1,{units}\na,y,2e4,2,1"
+    answer = relbench.solve(table(text), strategy=strategy, limits={"cost": 4}, **YEAR)
+    assert (answer.status, answer.before) == ("optimal", None)
+    assert "no comparison" in answer.warnings[0]
+
+
+def test_a_solve_warns_when_the_design_in_hand_is_another_system(table):
+    in_hand = relbench.evaluate(table(BILL), **YEAR)
+    assert (
+        "not the same system" in relbench.solve(table(BILL), design=in_hand, limits={"cost": 900}, **YEAR).warnings[0]
+    )
+
+
+def test_a_short_mission_with_its_unit_raises_no_doubt(table):
+    assert not relbench.evaluate(table("subsystem,MTBF (h)\npump,100000"), mission_time="24 hours").warnings

@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import norm
 
 import relbench
+from relbench.design.wording import meaning
 from relbench.models import model_of
 
 SIGMA = math.log(3) / norm.ppf(0.95)
@@ -59,3 +60,18 @@ def test_scaled_rates_are_the_same_for_an_interval_and_for_a_solve(keys):
     assert rates.losses(problem, problem.xl, factors)[0] == pytest.approx(
         rates.scaled(problem, factors[0]).loss(problem.xl)
     )
+
+
+def test_draws_that_would_need_a_thousand_units_do_not_lose_the_answer():
+    spec = {"parts": [{"subsystem": "s", "mtbf": 100, "cost": 1}], "mission_time": 200, "minimize": "cost"}
+    found = relbench.solve(spec, min_reliability=0.9, error_factor=10).to_dict()["uncertainty"]
+    assert found["solves"] == 200
+    assert found["stays_best"] < found["meets_target"] == pytest.approx(0.5, abs=0.01)
+
+
+def test_an_interval_that_leaves_out_the_stated_figure_says_why():
+    parts = [{"subsystem": name, "failure_rate": 1e-6} for name in range(100)]
+    answer = relbench.evaluate({"parts": parts}, mission_time=1000, error_factor=3)
+    assert answer.uncertainty["high"] < answer.objective
+    assert answer.uncertainty["low_if_all_off"] == pytest.approx(math.exp(-0.3))
+    assert "a rate's mean lies above its stated median" in " ".join(meaning(answer))

@@ -47,7 +47,7 @@ def doubts(problem: RedundancyProblem, x: Floats) -> list[str]:
             return [Caution(f"Check the units: a unit of {name} takes longer to repair than it lasts. {advice}")]
     elif hazard > _SPENT_HAZARD and problem.loss(x) > _HOPELESS_LOSS:
         return [Caution(f"Check the units: a unit of {name} has next to no chance to last the mission. {advice}")]
-    elif 1 <= time <= _LONGEST_MISSION_IN_YEARS and 0 < hazard < 1 / _FAR_LONGER:
+    elif not problem.states_its_time_unit and 1 <= time <= _LONGEST_MISSION_IN_YEARS and 0 < hazard < 1 / _FAR_LONGER:
         years = f'mission_time="{number(time)} years"'
         return [Caution(f"Check the units: the mission is only {duration(time)}. If you meant years, write {years}.")]
     return []

@@ -8,12 +8,14 @@ from relbench.errors import Caution, InputError, RowError, unknown
 from relbench.models.redundancy.blocks import Block, read_blocks
 from relbench.models.redundancy.catalogue import Catalogue
 from relbench.models.redundancy.combinations import check_the_subsystem
-from relbench.models.redundancy.components import Subsystem
+from relbench.models.redundancy.components import Component, Subsystem
 from relbench.models.redundancy.problem import RedundancyProblem
 from relbench.models.redundancy.schema import RedundancySpec
 from relbench.pages.formats import listing
+from relbench.problems.schema import MOST_UNITS
 
 _UNNAMED_COMPONENT = "1"
+_MOST_VOTES_NAMED = 3
 
 
 def around(spec: RedundancySpec, design: Any) -> tuple[RedundancyProblem, Floats]:
@@ -23,15 +25,15 @@ def around(spec: RedundancySpec, design: Any) -> tuple[RedundancyProblem, Floats
         spec = _with_unstated_rows_needed(spec, notes)
     catalogue = Catalogue(spec, _totalled(spec))
     entries = _stated_design(catalogue, notes) if design is None else _with_empty_subsystems(catalogue, design, notes)
-    blocks = read_blocks(catalogue.subsystems, entries)
+    blocks = read_blocks(catalogue.subsystems, _with_every_mode(catalogue, entries, notes))
     most_reduction = spec.rate_reduction.max if spec.rate_reduction else 0.0
     for block in blocks:
         if block.rate_reduction > most_reduction:
             raise InputError(f"subsystem {block.subsystem.name}: its rate reduction is above rate_reduction.max.")
-    if design is not None:
-        faults = [fault for block in blocks for fault in block.faults(most_reduction)]
-        if faults:
-            notes.append(f"The design is rated as it stands, although {listing(faults, 4)}.")
+    faults = [fault for block in blocks for fault in block.faults(most_reduction) if "may not mix" not in fault]
+    if faults:
+        notes.append(f"The design is rated as it stands, although {listing(faults, 4)}.")
+    notes += _backing_each_other(blocks, is_from_the_table=design is None)
     too_few = [block.subsystem.name for block in blocks if 0 < block.units.sum() < block.subsystem.k]
     if too_few:
         notes.append(Caution(f"Fewer units are installed than must work in {listing(too_few)}. Check k and units."))
@@ -121,9 +123,9 @@ def _names_rows_as_subsystems(spec: RedundancySpec, design: Any) -> bool:
 
 
 def _stated_design(catalogue: Catalogue, notes: list[str]) -> list[dict[str, Any]]:
-    entries, bare, undecided = [], [], []
+    entries, bare, blank = [], [], []
     for subsystem in catalogue.subsystems:
-        units = {component.name: component.installed or 0 for component in subsystem.components}
+        units = {component.name: _installed(component) for component in subsystem.components}
         if not _states_its_units(subsystem):
             if len(units) > 1:
                 raise RowError(
@@ -134,16 +136,60 @@ def _stated_design(catalogue: Catalogue, notes: list[str]) -> list[dict[str, Any
                 )
             units = dict.fromkeys(units, max(subsystem.k, subsystem.min_units))
             bare.append(subsystem.name)
-        if subsystem.strategy in ("choose", "mixed") and sum(units.values()) > subsystem.k:
-            undecided.append(subsystem.name)
-        entries.append({"subsystem": subsystem.name, "units": units, "active": max(sum(units.values()), 1)})
+        else:
+            blank += [f"{each.name} ({subsystem.name})" for each in subsystem.components if each.installed is None]
+        entries.append({"subsystem": subsystem.name, "units": units})
     if bare:
         advice = "Say how many are installed in a column 'units'."
         notes.append(Caution(f"No units are stated for {listing(bare)}, so the fewest allowed are taken. {advice}"))
+    if blank:
+        advice = "Write 0 if that is so. If a row is needed besides the others, give it a subsystem of its own."
+        notes.append(Caution(f"Taken as not installed, since no units are stated: {listing(blank)}. {advice}"))
+    return entries
+
+
+def _installed(component: Component) -> int:
+    units = component.installed or 0
+    if units != int(units) or units > MOST_UNITS:
+        reason = f"must be a whole number up to {MOST_UNITS:,}. For items that are all needed, call it 'quantity'."
+        raise RowError(component.row, "units", reason)
+    return int(units)
+
+
+def _with_every_mode(catalogue: Catalogue, design: Any, notes: list[str]) -> Any:
+    """Where the strategy leaves a choice that the design does not make, all units run."""
+    if _names_in(design) is None:
+        return design
+    entries, undecided = [], []
+    for subsystem, entry in zip(catalogue.subsystems, design, strict=True):
+        strategy, units = entry.get("strategy") or subsystem.strategy, entry.get("units")
+        is_open = strategy == "choose" or (strategy == "mixed" and entry.get("active") is None)
+        if is_open and isinstance(units, dict):
+            total = sum(count for count in units.values() if isinstance(count, int))
+            entries.append(entry | {"active": max(total, 1)})
+            if total > subsystem.k:
+                undecided.append(subsystem.name)
+        else:
+            entries.append(entry)
     if undecided:
-        advice = "If some wait, set the strategy to cold, or give design= a bill of materials that says so."
+        advice = "If some wait, give the design a column 'strategy', and for the mixed strategy one called 'active'."
         notes.append(Caution(f"All units of {listing(undecided)} are taken to run from the start. {advice}"))
     return entries
+
+
+def _backing_each_other(blocks: list[Block], is_from_the_table: bool) -> list[str]:
+    """A table that has one of this and one of that may well mean that both are needed."""
+    mixtures = [block for block in blocks if len(block.counts) > 1 and block.units.sum() > block.subsystem.k]
+    if not mixtures:
+        return []
+    votes = [
+        f"any {block.subsystem.k} of the units of {listing(list(block.counts), 4)} in {block.subsystem.name}"
+        for block in mixtures[:_MOST_VOTES_NAMED]
+    ]
+    note = f"Different components of one subsystem back each other up: {'; '.join(votes)} will do."
+    if is_from_the_table and any(1 in block.counts.values() for block in mixtures):
+        return [Caution(f"{note} If they are all needed, give each a subsystem of its own.")]
+    return [note]
 
 
 def _with_empty_subsystems(catalogue: Catalogue, design: Any, notes: list[str]) -> Any:

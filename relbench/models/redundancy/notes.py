@@ -62,6 +62,8 @@ def _unused(catalogue: Catalogue) -> list[str]:
     has_dormancy = spec.dormancy is not None or filled("dormancy")
     if has_dormancy and not any(subsystem.strategy == "warm" for subsystem in catalogue.subsystems):
         notes.append(Caution("Not used: 'dormancy', since no spare is in warm standby. For that, set strategy=warm."))
+    if spec.switch.reliability < 1 and all(subsystem.strategy == "active" for subsystem in catalogue.subsystems):
+        notes.append("switch.reliability is not used, since no spare waits in standby.")
     if spec.mission_time and spec.chance == "availability" and not filled("reliability"):
         notes.append("mission_time is not used: availability is a long-run share of time.")
     barred = [
