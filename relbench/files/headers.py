@@ -1,5 +1,6 @@
 """The header of a table: which row it is, and what each column is called where merged cells make it several rows."""
 
+import functools
 import itertools
 import re
 import unicodedata
@@ -31,7 +32,12 @@ class Header:
 
 def column_key(header: object) -> str:
     """What is left of a header without its case, spacing and unit: `Failure Rate (1/h)` is `failurerate`."""
-    text = UNIT.sub("", unicodedata.normalize("NFKC", str(header)[:200])).casefold()
+    return _key_of(str(header)[:200])
+
+
+@functools.lru_cache(maxsize=4096)
+def _key_of(header: str) -> str:
+    text = UNIT.sub("", unicodedata.normalize("NFKC", header)).casefold()
     return "".join(character for character in text if character.isalnum())
 
 

@@ -38,7 +38,8 @@ def open_sheets(path: Path, encoding: str | None, sheet: str | None, encoding_re
         raise InputError(f"{path}: an old or password-protected Excel file. Save it as plain xlsx or CSV.")
     text, guessed = decode(raw, path, encoding, encoding_remedy)
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
-    delimiters = (declared[1],) if declared else _DELIMITERS
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    delimiters = [declared[1]] if declared else present or [_DELIMITERS[0]]
     return [Sheet(str(path), _delimited(text, delimiter, path), delimiter, guessed) for delimiter in delimiters]
 
 

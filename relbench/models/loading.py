@@ -153,6 +153,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     row_settings = {key: value for key, value in settings.items() if key.startswith("parts.")}
     other_settings = {key: value for key, value in settings.items() if key not in row_settings}
     with _mistakes_located(where):
+        is_generated = document.get("generate") is not None and "parts" not in (*document, *settings)
         document = _with_settings(document, other_settings)
         model = model_named(document.setdefault("model", DEFAULT_MODEL))
         schema = model.problem.schema
@@ -174,7 +175,10 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     source = locate("parts") if isinstance(document.get("parts"), str | os.PathLike) else document.get("parts")
     totalled = purpose.totalled if issubclass(schema.row, ResourceRow) else ()
     request = Request(schema.row, resources, totalled, keys.mission)
-    parts = _read_parts(source, request, table_options, where)
+    if is_generated and isinstance(source, list) and _has_just_these_resources(source[0], schema, resources):
+        parts: Parts | None = Parts(source, [f"{where}: parts row {row + 1}" for row in range(len(source))])
+    else:
+        parts = _read_parts(source, request, table_options, where)
     if row_settings:
         parts = _with_rows_changed(parts, row_settings, request, where)
     if parts and keys.installed:
@@ -278,6 +282,11 @@ def _read_parts(parts: Any, request: Request, options: TableOptions, where: str)
     if len(parts) > MOST_PARTS:
         raise InputError(f"{where}: parts: more than the limit of {MOST_PARTS:,} rows.")
     return from_table(table_from_mappings(parts, where, options), request)
+
+
+def _has_just_these_resources(row: dict[str, Any], schema: type[ProblemSpec], resources: list[str]) -> bool:
+    """Then a generator's rows need no reading, which would take a third of a large system's time."""
+    return row.keys() - schema.row.model_fields.keys() == set(resources)
 
 
 def _with_rows_changed(parts: Parts | None, settings: Settings, request: Request, where: str) -> Parts | None:

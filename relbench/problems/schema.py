@@ -61,6 +61,8 @@ def _listed(value: Any) -> Any:
 
 
 def _fuzzy(value: Any) -> float | tuple[float, ...]:
+    if type(value) is float and 0 <= value <= LARGEST_NUMBER:  # As nearly all of a long table's are.
+        return value
     points = tuple(float(_number(point)) for point in _listed(value))
     if len(points) not in (1, 3, 4):
         raise ValueError(f"a fuzzy number has 3 points (a triangle) or 4 (a trapezoid), not {len(points)}")

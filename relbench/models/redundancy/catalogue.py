@@ -10,6 +10,8 @@ from relbench.models.redundancy.row_lives import life_of, repairable_of
 from relbench.models.redundancy.schema import RedundancySpec
 from relbench.problems.schema import is_money
 
+_KEYS = frozenset(RedundancySpec.model_fields)
+
 
 class Catalogue:
     """A problem file with every default filled in and every fuzzy number made crisp."""
@@ -110,7 +112,7 @@ class Catalogue:
 
     def _setting(self, key: str, rows: list[int], within: str = "subsystem") -> Any:
         """The file's key wins; otherwise the rows that fill the column must agree."""
-        setting = getattr(self.spec, key) if key in RedundancySpec.model_fields else None
+        setting = getattr(self.spec, key) if key in _KEYS else None
         if setting is not None:
             return setting
         for row in rows:

@@ -48,7 +48,8 @@ def repairable_of(row: int, part: Part, mission_time: float | None, crisp: Crisp
 
 
 def _life_columns(part: Part) -> list[str]:
-    return [key for key in _LIFE_COLUMNS if getattr(part, key) is not None]
+    cells = vars(part)
+    return [key for key in _LIFE_COLUMNS if cells[key] is not None]
 
 
 def _check_the_columns(row: int, part: Part) -> None:
