@@ -174,7 +174,7 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
         document, file_notes = model.read_files(document, locate)
     source = locate("parts") if isinstance(document.get("parts"), str | os.PathLike) else document.get("parts")
     totalled = purpose.totalled if issubclass(schema.row, ResourceRow) else ()
-    request = Request(schema.row, resources, totalled, keys.mission)
+    request = Request(schema.row, resources, totalled, keys.mission, rates_a_design=purpose.build is not None)
     if is_generated and isinstance(source, list) and _has_just_these_resources(source[0], schema, resources):
         parts: Parts | None = Parts(source, [f"{where}: parts row {row + 1}" for row in range(len(source))])
     else:

@@ -168,7 +168,9 @@ def test_a_design_in_the_table_that_cannot_be_rated_does_not_stop_a_solve(table,
     text = f"subsystem,component,mtbf,cost,units\na,x,1e4,1,{units}\na,y,2e4,2,1"
     answer = relbench.solve(table(text), strategy=strategy, limits={"cost": 4}, **YEAR)
     assert (answer.status, answer.before) == ("optimal", None)
-    assert "no comparison" in answer.warnings[0]
+    assert ("no comparison" if strategy == "cold" else "'units' was not used") in answer.warnings[0]
+    with pytest.raises(relbench.InputError):
+        relbench.evaluate(table(text), strategy=strategy, **YEAR)
 
 
 def test_a_solve_warns_when_the_design_in_hand_is_another_system(table):

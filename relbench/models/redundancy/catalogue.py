@@ -130,7 +130,7 @@ class Catalogue:
             installed = self._whole_quantity(rows)
         if installed is not None and installed < owned:
             raise RowError(
-                rows[0], "owned", f"{owned} are owned, but only {installed:g} are installed. Owned units stay."
+                rows[0], "owned", f"{owned} are owned, but only {installed} are installed. Owned units stay."
             )
         if installed is None and owned:
             installed = owned

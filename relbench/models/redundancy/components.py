@@ -28,7 +28,7 @@ class Component:
     amounts: tuple[float, ...]
     """What one unit uses of each resource."""
     owned: int = 0
-    installed: float | None = None
+    installed: int | None = None
     """The units of the design that the table states."""
     dormancy: float | None = None
 

@@ -8,11 +8,10 @@ from relbench.errors import Caution, InputError, RowError, unknown
 from relbench.models.redundancy.blocks import Block, read_blocks
 from relbench.models.redundancy.catalogue import Catalogue
 from relbench.models.redundancy.combinations import check_the_subsystem
-from relbench.models.redundancy.components import Component, Subsystem
+from relbench.models.redundancy.components import Subsystem
 from relbench.models.redundancy.problem import RedundancyProblem
 from relbench.models.redundancy.schema import RedundancySpec
 from relbench.pages.formats import listing
-from relbench.problems.schema import MOST_UNITS
 
 _UNNAMED_COMPONENT = "1"
 _MOST_VOTES_NAMED = 3
@@ -125,7 +124,7 @@ def _names_rows_as_subsystems(spec: RedundancySpec, design: Any) -> bool:
 def _stated_design(catalogue: Catalogue, notes: list[str]) -> list[dict[str, Any]]:
     entries, bare, blank = [], [], []
     for subsystem in catalogue.subsystems:
-        units = {component.name: _installed(component) for component in subsystem.components}
+        units = {component.name: component.installed or 0 for component in subsystem.components}
         if not _states_its_units(subsystem):
             if len(units) > 1:
                 raise RowError(
@@ -146,14 +145,6 @@ def _stated_design(catalogue: Catalogue, notes: list[str]) -> list[dict[str, Any
         advice = "Write 0 if that is so. If a row is needed besides the others, give it a subsystem of its own."
         notes.append(Caution(f"Taken as not installed, since no units are stated: {listing(blank)}. {advice}"))
     return entries
-
-
-def _installed(component: Component) -> int:
-    units = component.installed or 0
-    if units != int(units) or units > MOST_UNITS:
-        reason = f"must be a whole number up to {MOST_UNITS:,}. For items that are all needed, call it 'quantity'."
-        raise RowError(component.row, "units", reason)
-    return int(units)
 
 
 def _with_every_mode(catalogue: Catalogue, design: Any, notes: list[str]) -> Any:

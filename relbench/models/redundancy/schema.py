@@ -47,7 +47,7 @@ class Part(ResourceRow):
     shape: Positive | None = None
     scale: Positive | None = None
     part: Name | None = None
-    units: Amount | None = None
+    units: CountOrZero | None = None
     quantity: Amount | None = None
     owned: CountOrZero | None = None
     error_factor: ErrorFactor | None = None

@@ -164,6 +164,8 @@ class _Reading:
         if self._reader.is_text(column) or not self._holds_figures(column):
             return True
         if column.is_exact:
+            if column.meaning == "units":
+                return not self._request.rates_a_design
             return column.meaning in _MOSTLY_FOR_INFORMATION and not self._table.is_written_out
         return column.meaning not in _TOO_WEIGHTY_TO_LEAVE_OUT
 

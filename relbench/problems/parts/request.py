@@ -21,6 +21,8 @@ class Request:
     """Resources too, if every row has a number there."""
     mission: float | None = None
     """In hours."""
+    rates_a_design: bool = False
+    """Otherwise the units that are installed are only something to compare with."""
 
     @property
     def yielding(self) -> tuple[str, ...]:
