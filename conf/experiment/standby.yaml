@@ -1,5 +1,6 @@
 # @package _global_
 # Coit's Erlang system under each standby strategy and each model of the switch, from lean starts
+# Its data are from a model's memory, and not checked against the papers.
 problems: [coit_erlang]
 algorithms:
   - {extends: ga, sampling: lean}
