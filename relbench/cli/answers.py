@@ -11,7 +11,7 @@ from relbench.files.writing import write_json
 from relbench.pages.formats import TextTable
 from relbench.pages.tables import write_table
 from relbench.study.cases import named_problems
-from relbench.study.plan import OF_THE_PROBLEM
+from relbench.study.factors import OF_THE_PROBLEM
 
 _FRONT_ROWS = 10
 _FROM_THE_PAGE = {"slack": 10, "what_more_buys": 15, "weakest": 3, "breakdown": 1}

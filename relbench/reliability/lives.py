@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats
+from relbench.compiled import import_off_the_clock
 from relbench.errors import InputError
 from relbench.reliability.blocks import poisson_failures
 from relbench.reliability.renewals import weibull_sum_hazards, weibull_sum_hazards_at
@@ -146,9 +147,8 @@ def _gamma_tails(shapes: Floats, x: Floats | float) -> tuple[Floats, Floats]:
     SciPy's series is cut short in the lower tail of a large shape (4% wrong at 1e7). There, the first two terms of
     Temme's uniform expansion (DLMF 8.12) are good to rounding.
     """
-    from scipy.special import erfc, gammainc, gammaincc
-
-    below, above = gammainc(shapes, x), gammaincc(shapes, x)
+    special = import_off_the_clock("scipy.special")
+    below, above = special.gammainc(shapes, x), special.gammaincc(shapes, x)
     far_below = (shapes > _LARGE_GAMMA_SHAPE) & (x < shapes - 4 * np.sqrt(shapes)) & (x > shapes / 2)
     if far_below.any():
         shape = np.broadcast_to(shapes, far_below.shape)[far_below]
@@ -157,6 +157,6 @@ def _gamma_tails(shapes: Floats, x: Floats | float) -> tuple[Floats, Floats]:
         eta = -np.sqrt(2 * half_square)
         series = 1 / distance - 1 / eta - (1 / 540 + eta / 288) / shape
         correction = np.exp(-shape * half_square) / np.sqrt(2 * np.pi * shape) * series
-        below[far_below] = np.maximum(erfc(np.sqrt(shape * half_square)) / 2 - correction, 0.0)
+        below[far_below] = np.maximum(special.erfc(np.sqrt(shape * half_square)) / 2 - correction, 0.0)
         above[far_below] = 1 - below[far_below]
     return below, above

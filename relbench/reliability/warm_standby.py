@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from relbench.arrays import Floats
+from relbench.compiled import import_off_the_clock
 from relbench.reliability.blocks import CERTAIN_FAILURE, cold_losses, losses_of, poisson_failures
 
 _AS_GOOD_AS_COLD = 1e-15
@@ -26,8 +27,7 @@ def warm_losses(hazard: float, k: int, most_units: int, dormancy: float, switch:
 
 def _chances(hazard: float, k: int, spares: int, dormancy: float, switch: float, per_demand: bool) -> list[float]:
     """That the subsystem fails, and that it survives."""
-    from scipy.special import betainc, betaincc
-
+    special = import_off_the_clock("scipy.special")
     rates = k + dormancy * np.arange(spares, -1, -1)
     q = -math.expm1(-dormancy * hazard)
     with np.errstate(divide="ignore"):
@@ -35,9 +35,9 @@ def _chances(hazard: float, k: int, spares: int, dormancy: float, switch: float,
         log_passes = np.cumsum(np.log1p(-k * (1 - switch) / rates[:-1]))
     events = np.exp(np.append(0.0, log_ways) - rates * hazard)
     if q < 0.5:
-        too_many = betainc(spares + 1, k / dormancy, q)
+        too_many = special.betainc(spares + 1, k / dormancy, q)
     else:
-        too_many = betaincc(k / dormancy, spares + 1, math.exp(-dormancy * hazard))
+        too_many = special.betaincc(k / dormancy, spares + 1, math.exp(-dormancy * hazard))
     if per_demand:
         log_passes = np.append(0.0, log_passes)
         return [too_many - np.expm1(log_passes) @ events, np.exp(log_passes) @ events]

@@ -10,6 +10,8 @@ from typing import Any
 from relbench.errors import InputError
 from relbench.problems.overrides import flatten
 
+OF_THE_PROBLEM = "problem."
+"""May stand before a problem's key, and must if the key is also one of relbench's settings."""
 MOST_COMBINATIONS = 20_000
 RUN_COLUMNS = (
     *("problem", "algorithm", "seed", "objective", "feasible", "evaluations", "seconds"),

@@ -16,15 +16,13 @@ from relbench.files import shipped
 from relbench.models.loading import problem_keys
 from relbench.problems.overrides import flatten, plain
 from relbench.study.cases import Budget, Case, NamedProblem, distinct, named_problems
-from relbench.study.factors import Factor, combinations, read_factors
+from relbench.study.factors import OF_THE_PROBLEM, Factor, combinations, read_factors
 from relbench.study.recipes import Recipe
 from relbench.study.resolving import Entry, algorithm_name, has_parameter, make_recipe
 from relbench.validation import describe
 
 MOST_RUNS = 10_000_000
 EVERY_ALGORITHM = "algorithm"
-OF_THE_PROBLEM = "problem."
-"""May stand before a problem's key, and must if the key is also one of relbench's settings."""
 SAMPLING = "sampling"
 """Without an algorithm's name before it, it is for every algorithm that has one."""
 

@@ -1,6 +1,7 @@
 import importlib
 import inspect
 import pkgutil
+import subprocess
 import sys
 
 import pytest
@@ -11,7 +12,7 @@ from relbench.cli.translation import setting_keys
 from relbench.files import shipped
 from relbench.models import model_names
 from relbench.study.runner import Runner
-from tests.support import read_json, read_rows
+from tests.support import ROOT, read_json, read_rows
 
 
 @pytest.mark.parametrize(
@@ -215,3 +216,10 @@ def test_experiments_of_the_other_kinds_run(name, smaller, made, cli, tmp_path):
 def test_the_public_api_is_small_and_complete():
     assert len(relbench.__all__) == 15
     assert all(hasattr(relbench, name) for name in relbench.__all__)
+
+
+def test_a_plain_solve_loads_no_library_that_it_does_not_need(tmp_path):
+    script = "import sys; from relbench.cli.main import main; main(); print(*sys.modules)"
+    command = [sys.executable, "-c", script, "task=solve", "problem=fyffe", "explain=false", f"output={tmp_path}"]
+    loaded = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", errors="replace", check=True)
+    assert not {"pandas", "matplotlib", "scipy.optimize", "scipy.stats", "optuna"} & set(loaded.stdout.split())

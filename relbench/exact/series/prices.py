@@ -10,10 +10,9 @@ where `bound` takes each subsystem's least `value + p·shares`, and an option's 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import Stopwatch, compiled, import_off_the_clock
 
 _FIRST_STEPS, _STEPS_FOR_A_RESOURCE = 30, 40
 _LARGEST_FALL, _LARGEST_RISE = 0.9, 4.0
@@ -65,7 +64,8 @@ def _best_step(totals: Floats, excesses: Floats, prices: Floats, bound: float) -
     if not 0 < scale <= _LARGEST_SCALE:
         return 0.0, prices
     heights = (totals + excesses @ prices - bound) / scale
-    step = linprog(
+    optimize = import_off_the_clock("scipy.optimize")
+    step = optimize.linprog(
         np.append(-1.0, np.zeros(len(prices))),
         A_ub=np.column_stack([np.ones(len(totals)), -excesses]),
         b_ub=np.minimum(heights, 1e6),

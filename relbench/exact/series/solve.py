@@ -9,10 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
+from relbench.compiled import Stopwatch, import_off_the_clock
 from relbench.exact.series.enumeration import enumerate_designs
 from relbench.exact.series.grid import solve_on_grid
-from relbench.exact.series.milp import finish_with_highs
 from relbench.exact.series.prices import price_resources
 from relbench.exact.solution import Pick
 
@@ -54,7 +53,8 @@ def _solve_knapsack(
         return pick
     if on_grid := solve_on_grid(start, values, use, room, min(_LARGE_GRID, _GRID_WORK_A_SECOND * stopwatch.remaining)):
         return on_grid
-    return finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
+    milp = import_off_the_clock("relbench.exact.series.milp")
+    return milp.finish_with_highs(start, values, shares, pricing, pick, tolerance, stopwatch)
 
 
 def affordable(owner: Ints, use: Floats, limits: Floats) -> tuple[Ints, Floats, Floats] | None:

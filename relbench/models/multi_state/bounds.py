@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats, Ints
+from relbench.compiled import import_off_the_clock
 from relbench.errors import RowError
 from relbench.models.multi_state.catalogue import Catalogue, Component, Subsystem
 from relbench.problems.base import LIMIT_TOLERANCE, UNLIMITED
@@ -86,8 +87,7 @@ def _enough(component: Component, peak: float, chance: float) -> float:
 
     For each of its states, a unit is at least as good as one that gives either that capacity or nothing.
     """
-    from scipy.special import bdtrc  # It takes a while to load, and most problems state max_units.
-
+    special = import_off_the_clock("scipy.special")
     if component.full_capacity == 0:
         return 0
     levels = component.states.capacities[component.states.capacities > 0]
@@ -95,5 +95,5 @@ def _enough(component: Component, peak: float, chance: float) -> float:
     needed = np.minimum(np.ceil(thresholds(np.array(peak)) / levels), MOST_UNITS + 1).astype(np.int64)
     units = np.arange(1, MOST_UNITS + 1)[:, None]
     spares = units - needed
-    suffices = ((spares >= 0) & (bdtrc(np.maximum(spares, 0), units, below) <= chance)).any(axis=1)
+    suffices = ((spares >= 0) & (special.bdtrc(np.maximum(spares, 0), units, below) <= chance)).any(axis=1)
     return int(suffices.argmax()) + 1 if suffices.any() else np.inf
