@@ -11,7 +11,9 @@ from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
 
-_SHARE_FOR_A_RELIABLE_DESIGN, _SHARE_FOR_A_CHEAP_DESIGN = 0.15, 0.5
+_SHARE_FOR_SEARCH, _SHARE_FOR_A_BRIEF_SEARCH = 0.5, 0.15
+_MOST_FOR_A_BRIEF_SEARCH = 64
+"""Up to this many subsystems, the network method is good at finding the most reliable design for itself."""
 _EVALUATIONS_FOR_A_PAIR, _MOST_NODE_VISITS, _VISITS_FOR_A_MOVE = 4000, 2e9, 20
 _LARGE_NETWORK = 10
 
@@ -51,7 +53,8 @@ def solve_table(
         nonlocal searched
         wanted = _EVALUATIONS_FOR_A_PAIR * len(problem.subsystems) ** 2
         affordable = int(_MOST_NODE_VISITS / (_VISITS_FOR_A_MOVE + len(problem.structure.low)))
-        share = _SHARE_FOR_A_RELIABLE_DESIGN if problem.objective_column == LOSS else _SHARE_FOR_A_CHEAP_DESIGN
+        is_brief = problem.objective_column == LOSS and len(problem.subsystems) <= _MOST_FOR_A_BRIEF_SEARCH
+        share = _SHARE_FOR_A_BRIEF_SEARCH if is_brief else _SHARE_FOR_SEARCH
         searched = searched or search(problem, stopwatch.part(share), min(wanted, affordable), levels)
         return searched
 

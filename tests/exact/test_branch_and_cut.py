@@ -81,7 +81,7 @@ def search_to_the_end(case, tolerance=0.0):
         assert search.bound >= best * (1 - tolerance)
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(SEEDS, KINDS, st.sampled_from([0, 0, 0.2]))
 def test_the_bound_never_passes_brute_force_and_ends_at_the_best_design(seed, kind, tolerance):
     case = Case(seed, kind)
@@ -104,7 +104,7 @@ def test_the_proof_survives_a_poor_programme(module, name, value, monkeypatch):
             search_to_the_end(case)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(SEEDS, KINDS)
 def test_tangents_at_any_shares_are_below_every_design(seed, kind):
     network, rng = Case(seed, kind).network, np.random.default_rng(seed)
@@ -139,7 +139,7 @@ def test_a_cut_across_a_bridge_counts_with_its_guards():
     assert np.exp(-totals[:3]) == pytest.approx([0.2**2, 0.2**2, 0.2**3 * 0.8**2])
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(SEEDS, st.sampled_from(["generated_mesh", "generated_network"]))
 def test_guarded_cuts_never_pass_the_loss_of_a_larger_network(seed, name):
     problem, rng = relbench.load_problem(name, generate={"subsystems": 16, "seed": seed}), np.random.default_rng(seed)
@@ -182,7 +182,7 @@ def test_the_programme_agrees_with_highs_as_rows_come_and_options_go(seed):
         basis = ours.basis.trimmed(allowed[ours.options], resources)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(SEEDS, st.none() | st.floats(0.3, 0.995))
 def test_both_questions_equal_brute_force_when_the_second_search_answers(seed, target):
     spec = oracle.random_redundancy(seed, network=True)

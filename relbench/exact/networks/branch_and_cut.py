@@ -14,12 +14,12 @@ from relbench.exact.networks.neighbourhood import search_near
 from relbench.exact.networks.network import Design, Network
 from relbench.exact.networks.programme import Basis
 from relbench.exact.networks.relaxation import Branch, Relaxation, complementary
-from relbench.exact.networks.routes import draw_routes
+from relbench.exact.networks.routes import draw_routes, one_even_route
 from relbench.reliability.blocks import CERTAIN_FAILURE
 
 _SMALLEST_LOSS, _LARGEST_LOSS = 1e-250, 700.0
 """Beyond these, losses are clipped or underflow, and this search says nothing."""
-_MOST_ROOT_PASSES = 30
+_MOST_ROOT_PASSES, _SHARE_FOR_THE_ROOT = 30, 0.3
 _MOST_BYTES = 100e6
 """For the bases of open branches. Those without one start from the root's."""
 _TOWARDS_THE_MEAN = 0.2
@@ -39,6 +39,8 @@ class _Work(enum.Enum):
 
 _SHARES = {_Work.DIVE: 0.04, _Work.ROUTES: 0.1, _Work.NEIGHBOURHOOD: 0.1}
 """Of the time, for each way of finding designs. The rest raises the bound."""
+_USUAL_LEVELS, _MOST_EMPHASIS = 24, 2.5
+"""On more levels a proof is less likely and good designs are harder to find, so those shares grow in proportion."""
 
 
 class _Split(NamedTuple):
@@ -72,7 +74,8 @@ class BranchAndCut:
         self._gains = _Gains(network.levels)
         self._best_loss, self._tolerance = np.inf, 0.0
         self._found: Design | None = None
-        self._unpolished, self._prices = known, np.zeros(len(network.room))
+        self._unpolished = known if known is not None and known.loss < _LARGEST_LOSS else None
+        self._prices = np.zeros(len(network.room))
         self._root_prices, self._designs_seen = self._prices, set[bytes]()
         self._centre: _Centre | None = None
         self._seconds = dict.fromkeys(_Work, 0.0)
@@ -120,27 +123,30 @@ class BranchAndCut:
 
     def _next_work(self) -> _Work:
         spent = sum(self._seconds.values())
-        due = [work for work, share in _SHARES.items() if self._seconds[work] < share * spent]
+        emphasis = min(max(self._network.levels / _USUAL_LEVELS, 1), _MOST_EMPHASIS)
+        due = [work for work, share in _SHARES.items() if self._seconds[work] < emphasis * share * spent]
         if self._root is None:
             return _Work.BOUND
-        if _Work.ROUTES in due:
-            return _Work.ROUTES
         if _Work.NEIGHBOURHOOD in due and (self._unpolished or self._centre):
             return _Work.NEIGHBOURHOOD
+        if _Work.ROUTES in due:
+            return _Work.ROUTES
         dive_holds_the_bound = self._diving is not None and (not self._open or self._diving.bound < self._open[0][0])
         return _Work.DIVE if _Work.DIVE in due or dive_holds_the_bound else _Work.BOUND
 
     def _bound_the_root(self) -> None:
         self._root = self._relaxation.first_basis()
-        options = self._root.options
+        options, stopwatch = self._root.options, self._stopwatch.part(_SHARE_FOR_THE_ROOT)
         for passes in itertools.count(1):
             root = self._relaxation.bound(options, self._root, self._cutoff)
             if root is None:
                 return
             self._root, options = root.basis or self._root, root.options
-            if root.converged or passes == _MOST_ROOT_PASSES or self._stopwatch.expired:
+            if root.converged or passes == _MOST_ROOT_PASSES or stopwatch.expired:
                 self._prices = self._root_prices = root.prices
                 self._keep(root)
+                hoped_for = max(math.exp(root.bound), _SMALLEST_LOSS)
+                self._consider(one_even_route(self._network, root.prices, hoped_for), root.prices)
                 return
 
     def _dive(self) -> None:
@@ -153,7 +159,8 @@ class BranchAndCut:
     def _try_routes(self, root: Basis) -> None:
         """With nothing spent off some routes, the relaxation is quick to solve and close to the truth."""
         network = self._network
-        drawn = draw_routes(network, self._root_prices, self._target, self._rng)
+        prices = self._prices if self._rng.integers(2) else self._root_prices
+        drawn = draw_routes(network, prices, self._target, self._rng)
         is_wanted = np.isin(root.options, drawn, kind="table")
         options, key = root.options[is_wanted], np.packbits(is_wanted).tobytes()
         if key in self._routes_tried or not np.bincount(network.level_of[options], minlength=network.levels).all():

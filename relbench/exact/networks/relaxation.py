@@ -27,6 +27,7 @@ _STEADINESS = 0.6
 """Tangents are taken this far towards the best shares so far, since the programme's own jump about."""
 _MOST_GUARD_LOSS = 2.0
 """A guard that might be weaker would let the programme wipe out its cut with a tiny share of that option."""
+_LEAST_COST, _FIRST_STRENGTH = 1e-9, 8.0
 _ROUNDING = 1 + 1e-9
 
 
@@ -65,10 +66,17 @@ class Relaxation:
         self._handicaps = itertools.cycle(_handicaps(network.levels))
 
     def first_basis(self) -> Basis:
-        network = self._network
-        options, tangent = np.arange(len(network.losses)), np.empty(len(network.losses))
-        even_shares = 1 / np.diff(network.start)[network.level_of]
-        self._cut_tangent(network.start, self._traits, self._ranges(options), even_shares, tangent)
+        """At the optimum, disjoint cuts fail about in proportion to what strength costs in them. So start there."""
+        network, first = self._network, self._network.start[:-1]
+        gains = self.strengths - np.minimum.reduceat(self.strengths, first)[network.level_of]
+        costs = (network.use / self._scale).sum(axis=1) + _LEAST_COST
+        yields = np.maximum.reduceat(gains / costs, first) + _LEAST_COST
+        no_guards = np.full(network.levels, np.inf)
+        roles, _ = likely_cuts(*network.nodes, yields / yields.max(), no_guards, next(self._handicaps))
+        best_yields = np.where(roles == MEMBER, yields, 0).max(axis=1)
+        totals = _FIRST_STRENGTH + np.log(np.maximum(best_yields / np.median(best_yields), 1 / _FIRST_STRENGTH))
+        tangent = np.empty(len(network.losses))
+        cut_tangent(network.start, self._traits, roles == MEMBER, roles == GUARD, totals, tangent)
         resource_rows = (network.use - network.room / network.levels) / self._scale
         return Basis.first(network.start, np.ascontiguousarray(resource_rows.T), tangent)
 

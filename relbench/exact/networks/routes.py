@@ -20,18 +20,29 @@ def draw_routes(network: Network, prices: Floats, loss: float, rng: np.random.Ge
     route_loss = loss ** (1 / count) if loss < 1 else loss
     boldness = rng.random()
     prices = prices * rng.lognormal(0, boldness * _PRICE_NOISE, len(prices))
-    costs = network.losses / route_loss + network.use @ prices
-    lengths = np.minimum.reduceat(costs, network.start[:-1])
+    lengths = _lengths(network, prices, route_loss)
     lengths *= rng.lognormal(0, boldness**3 * _LEVEL_NOISE, network.levels)
     on_a_route = np.zeros(network.levels, dtype=bool)
     for _ in range(count):
-        on_a_route |= shortest_route(network, np.where(on_a_route, penalty * lengths, lengths))
+        on_a_route |= _shortest_route(network, np.where(on_a_route, penalty * lengths, lengths))
     is_kept = on_a_route[network.level_of]
     is_kept[network.start[1:] - 1] = True
     return np.flatnonzero(is_kept)
 
 
-def shortest_route(network: Network, lengths: Floats) -> Bools:
+def one_even_route(network: Network, prices: Floats, loss: float) -> Floats:
+    """A loss for each level: the cheapest route's levels share `loss` evenly, and the others are at their weakest."""
+    on_route = _shortest_route(network, _lengths(network, prices, loss))
+    weakest = network.losses[network.start[1:] - 1]
+    return np.where(on_route, np.minimum(loss / max(on_route.sum(), 1), weakest), weakest)
+
+
+def _lengths(network: Network, prices: Floats, route_loss: float) -> Floats:
+    """What each level would add to a route's `ln(-ln R)` and its priced resources."""
+    return np.minimum.reduceat(network.losses / route_loss + network.use @ prices, network.start[:-1])
+
+
+def _shortest_route(network: Network, lengths: Floats) -> Bools:
     """The levels, of least total length, that make the system work."""
     first, low, high = network.nodes
     distance = np.zeros(first[-1])

@@ -24,7 +24,7 @@ from relbench.reliability.pareto import non_dominated
 
 _MOST_TABLE_ENTRIES = 12_000_000
 _FEWEST_CELLS, _USUAL_CELLS, _CELLS_FOR_A_LEVEL = 16, 512, 16
-_SHARE_FOR_TABLES = 0.5
+_SHARE_FOR_TABLES = 0.15
 _TIE = CLOSED / 10
 """Designs this close to the incumbent are not looked for, or symmetric networks would list all their ties."""
 _ROUNDED_DOWN = 1 - 1e-12

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 METHOD = "branch and bound"
 _SLICES_ALONE, _SLICES_ALONE_IF_LARGE, _LARGE_NETWORK = 40, 4, 14
 """The first search often finishes on up to this many modules, and seldom on more."""
+_SHARE_FOR_REDUCTION = 0.3
 _TREE_SHARE_IF_AHEAD, _TREE_SHARE_IF_BEHIND = 0.5, 0.05
 """Of the time, by whether the first search has the better bound."""
 _LARGEST_RESOLVED_LOSS = 3.0
@@ -108,7 +109,7 @@ class _Searches:
     """The two searches of one network, and whose turn it is."""
 
     def __init__(self, diagram: Diagram, network: Network, stopwatch: Stopwatch) -> None:
-        self._network, self._reduced = network, network.reduced(diagram, stopwatch)
+        self._network, self._reduced = network, network.reduced(diagram, stopwatch.part(_SHARE_FOR_REDUCTION))
         self._stopwatch = stopwatch
 
     def most_reliable(self, risk: Risk, tolerance: float, known: Callable[[], Design | None] | None) -> Pick:
