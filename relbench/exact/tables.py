@@ -1,15 +1,17 @@
 """One option table: the series or the network method, as the structure and the objective call for."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import SEARCH_LEVELS, search
 from relbench.exact.limits import generous_limits
-from relbench.exact.networks.network import Design
-from relbench.exact.networks.solve import cheapest, most_reliable
 from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
+
+if TYPE_CHECKING:
+    from relbench.exact.networks.network import Design
 
 _SHARE_FOR_SEARCH, _SHARE_FOR_A_BRIEF_SEARCH = 0.5, 0.15
 _MOST_FOR_A_BRIEF_SEARCH = 64
@@ -23,13 +25,15 @@ def best_pick(
     options: Options,
     stopwatch: Stopwatch,
     tolerance: float,
-    known: Callable[[], Design | None] | None = None,
+    known: "Callable[[], Design | None] | None" = None,
 ) -> Pick:
     """The best choice from `options`, which may be a relaxation of the problem's own."""
     limits, objective = generous_limits(problem), problem.objective_column
     if problem.diagram is None:
         values = options.table[:, objective].copy()
         return solve_series(options.owner, values, options.table, limits, stopwatch, tolerance)
+    from relbench.exact.networks.solve import cheapest, most_reliable  # Series systems need not load it.
+
     loss_limit, resource_limits = limits[LOSS], limits[1:]
     if objective == LOSS:
         return most_reliable(problem.diagram, options, resource_limits, stopwatch, tolerance, known)
@@ -46,6 +50,8 @@ def solve_table(
     """
     if problem.diagram is None:
         return _as_solution(problem, options, best_pick(problem, options, stopwatch, tolerance))
+
+    from relbench.exact.networks.network import Design
 
     searched: Solution | None = None
 

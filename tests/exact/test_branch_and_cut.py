@@ -208,7 +208,7 @@ def test_a_mesh_that_the_depth_first_search_cannot_finish_is_proven():
 
 def test_series_systems_and_small_networks_do_not_import_the_second_search():
     script = (
-        "import sys, relbench; relbench.solve('fyffe');"
+        "import sys, relbench; relbench.solve('fyffe'); assert 'relbench.exact.networks' not in sys.modules;"
         "relbench.solve('generated_network', generate={'subsystems': 5});"
         f"assert {branch_and_cut.__name__!r} not in sys.modules"
     )

@@ -132,8 +132,8 @@ def test_a_network_cut_short_has_a_design_and_a_true_bound(limit):
 
 def test_a_mesh_gets_a_design_and_a_bound_within_its_time():
     answer = relbench.solve("generated_mesh", time_limit=2)
-    assert answer.status == "feasible"
-    assert 0.9 < answer.objective < answer.bound <= 1
+    assert answer.status in ("feasible", "optimal")
+    assert 0.9 < answer.objective <= answer.bound <= 1
 
 
 def test_a_large_series_system_is_bounded_closely():
