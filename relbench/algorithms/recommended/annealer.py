@@ -29,6 +29,8 @@ _REDRAWS = 3
 """How often a draw of no use is repeated before it is taken as it is."""
 _MOST_SCANNED = 48
 """Of the shortlist, for one move."""
+_MOST_FINGERPRINTED = 64
+"""With more subsystems repeats are rare, and a fingerprint costs more than the rest of a move."""
 
 _LONGER_STRETCH = 0.75
 """The chance that the stretch of a route that is bypassed takes in one more subsystem."""
@@ -365,6 +367,8 @@ def _refill_tightly(land: Landscape, shortlist: Shortlist, chain: Chain, trial: 
 @inner
 def _is_repeat(choice: Ints, scored: Bits) -> bool:
     """Whether the design was a candidate lately. From now on it was."""
+    if len(choice) > _MOST_FINGERPRINTED:
+        return False
     fingerprint = np.uint64(0)
     for option in choice:
         fingerprint += _scrambled(np.uint64(option + 1))
