@@ -286,12 +286,12 @@ def _shift_to_detour(land: Landscape, network: Network, chain: Chain, trial: Tri
 
 
 @inner
-def _draw_subsystem(start: Ints, network: Network | None, choice: Ints, seed: Bits) -> int:
-    """Most of a network may be idle, at its least option. There, subsystems in use are the likelier."""
+def _draw_subsystem(network: Network | None, choice: Ints, seed: Bits) -> int:
+    """Most of a network may be empty. There, subsystems that hold units are the likelier."""
     subsystem = int(_uniform(seed) * len(choice))
     if network is not None:
         for _ in range(_REDRAWS - 1):
-            if choice[subsystem] == start[subsystem + 1] - 1:
+            if network.fails[choice[subsystem]] == 1.0:
                 subsystem = int(_uniform(seed) * len(choice))
     return subsystem
 
@@ -306,7 +306,7 @@ def _exchange(
             place = int(_uniform(chain.seed) * len(shortlist.option))
             subsystem, option = shortlist.subsystem[place], shortlist.option[place]
         else:
-            subsystem = _draw_subsystem(land.start, network, chain.choice, chain.seed)
+            subsystem = _draw_subsystem(network, chain.choice, chain.seed)
             option = _propose(land, chain, moves, subsystem, trial.room)
         _change(land.table, chain.choice, trial, subsystem, option)
         if _uniform(chain.seed) >= moves.another:
@@ -384,7 +384,7 @@ def _draw_candidate(
 ) -> None:
     """Change some subsystems, then perhaps let another take up the room. With a shortlist, avoid repeats."""
     for redraw in range(_REDRAWS + 1):
-        partner = _draw_subsystem(land.start, network, chain.choice, chain.seed)
+        partner = _draw_subsystem(network, chain.choice, chain.seed)
         is_swap = _uniform(chain.seed) < moves.swap
         if is_swap:
             _match(land, chain, trial, partner)
