@@ -7,6 +7,7 @@ from relbench.errors import Caution
 from relbench.models.redundancy.components import STANDBY_STRATEGIES, Component
 from relbench.models.redundancy.problem import RedundancyProblem
 from relbench.pages.formats import duration, listing, number
+from relbench.pages.structures import structure_in_words
 from relbench.reliability.lives import Exponential
 
 _HOPELESS_LOSS = 7.0
@@ -86,7 +87,7 @@ def _arrangement(problem: RedundancyProblem) -> list[str]:
     spec, subsystems = problem.spec, problem.catalogue.subsystems
     sentences = []
     if spec.structure:
-        sentences.append("The subsystems are joined as the structure says.")
+        sentences.append(structure_in_words(spec.structure))
     elif len(subsystems) > 1:
         sentences.append(f"All {len(subsystems):,} subsystems are needed.")
     with_spares = [each for each in subsystems if each.max_units is None or each.max_units > each.k]

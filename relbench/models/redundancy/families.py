@@ -25,7 +25,8 @@ def _mesh(recipe: Generate, rng: np.random.Generator) -> dict[str, Any]:
 
 def _network(recipe: Generate, rng: np.random.Generator, edges: Edges) -> dict[str, Any]:
     catalogue = _catalogue(recipe, rng, (0.2, 0.45), generous_units=3)
-    return catalogue | {"mixing": True, "min_units": 0, "max_units": _MAX_UNITS, "structure": {"edges": edges}}
+    structure = {"edges": edges, "links": []}  # The edges are meant to lead one way.
+    return catalogue | {"mixing": True, "min_units": 0, "max_units": _MAX_UNITS, "structure": structure}
 
 
 def _catalogue(

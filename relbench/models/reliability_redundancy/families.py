@@ -26,5 +26,5 @@ def mixed_integer(recipe: Generate, rng: np.random.Generator) -> dict[str, Any]:
     document: dict[str, Any] = {"mission_time": 1000, "parts": parts}
     document["limits"] = {name: math.ceil(limit) for name, limit in limits.items()}
     if recipe.seed % 2:
-        document["structure"] = {"edges": random_layers(size, rng)}
+        document["structure"] = {"edges": random_layers(size, rng), "links": []}  # Meant to lead one way.
     return document
