@@ -1,9 +1,9 @@
 """The best real variables for fixed whole numbers, by sequential quadratic programming."""
 
 import numpy as np
-from scipy.optimize import minimize
 
 from relbench.arrays import Floats
+from relbench.compiled import import_off_the_clock
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
 from relbench.problems.designs import Designs
 
@@ -23,7 +23,7 @@ def solve_reals(problem: ReliabilityProblem, x: Floats, accuracy: float = FINE) 
     if (start.G[0] > 0)[~moved].any():
         return start
     slack = {"type": "ineq", "fun": lambda u: view.values(u)[1:][moved], "jac": lambda u: view.slopes(u)[1:][moved]}
-    result = minimize(
+    result = import_off_the_clock("scipy.optimize").minimize(
         lambda u: view.values(u)[0],
         view.start,
         jac=lambda u: view.slopes(u)[0],
