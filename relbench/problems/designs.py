@@ -89,6 +89,10 @@ class Ledger:
     def is_running(self) -> bool:
         return self._identity in _RUNNING
 
+    @property
+    def is_timed(self) -> bool:
+        return self._stopwatch is not None
+
     def run(self, work: Callable[[], object]) -> None:
         """Call `work`, and come back from it when it asks for more than the budget, whatever it catches."""
         if self.is_running:

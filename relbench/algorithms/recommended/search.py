@@ -96,7 +96,7 @@ class ExchangeAnnealing(Search):
 
     def _has_time_for_tables(self) -> bool:
         """Unless a system is made of blocks, listing and scoring its options can take far longer than a time limit."""
-        return isinstance(self.problem, SystemProblem) or self.ledger._stopwatch is None
+        return isinstance(self.problem, SystemProblem) or not self.ledger.is_timed
 
     def _try_neighbours(self, patterns: PatternSearch) -> None:
         """Until one is a new best, or patience runs out."""
