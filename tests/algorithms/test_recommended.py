@@ -10,9 +10,9 @@ from pymoo.optimize import minimize
 import relbench
 from relbench.algorithms import ExchangeAnnealing
 from relbench.algorithms.local_solver import solve_reals
-from relbench.algorithms.recommended.annealer import _cheapest_route
 from relbench.algorithms.recommended.landscape import survey
 from relbench.algorithms.recommended.patterns import PatternSearch
+from relbench.algorithms.recommended.routes import cheapest_route
 from relbench.algorithms.recommended.shortlist import Shortlister
 from relbench.compiled import Stopwatch
 from relbench.problems.designs import Ledger
@@ -38,7 +38,7 @@ def test_the_cheapest_route_is_the_cheapest_path():
     assert tables.route_length == 2
     for tolls in np.random.default_rng(0).exponential(size=(30, 5)) ** 3:
         network.toll[:] = tolls
-        route = network.route[: _cheapest_route(network, network.route)]
+        route = network.route[: cheapest_route(network, network.route)]
         cheapest = min(BRIDGE, key=lambda path: tolls[np.array(path) - 1].sum())
         assert sorted(route + 1) == sorted(cheapest)
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from relbench.algorithms.operators.sampling import Sampling
-from relbench.algorithms.recommended.annealer import Chain, Moves, Step, anneal, blank_trial
+from relbench.algorithms.recommended.annealer import Step, anneal
+from relbench.algorithms.recommended.chain import Chain, Moves, blank_trial
 from relbench.algorithms.recommended.landscape import survey
 from relbench.algorithms.recommended.shortlist import Shortlister
 from relbench.arrays import Floats

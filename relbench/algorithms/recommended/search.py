@@ -7,7 +7,7 @@ from pydantic import Field
 
 from relbench.algorithms.operators.sampling import OptionalSampling
 from relbench.algorithms.parameters import Count, NonNegative, Positive, Share, checked
-from relbench.algorithms.recommended.annealer import Moves
+from relbench.algorithms.recommended.chain import Moves
 from relbench.algorithms.recommended.explorers import DifferentialExplorer, Explorer, TableExplorer
 from relbench.algorithms.recommended.patterns import PatternSearch
 from relbench.algorithms.search import Search
