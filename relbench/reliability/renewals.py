@@ -188,15 +188,15 @@ def _log_integrand(few: _Curve, many: _Curve, shape: float, log_z: float, surviv
     return log_density + (y if y < -_NEGLIGIBLE else math.log(-math.expm1(-math.exp(y))))
 
 
-@compiled
+@inner
 def _log_integral(few: _Curve, many: _Curve, shape: float, log_z: float, surviving: bool, terms: Floats) -> float:
     """Halve the step until the sum settles, each time over only the stretch whose terms count. NaN if it never does."""
     start = -math.asinh((_NEGLIGIBLE + max(log_z, 0.0)) / shape + _NEGLIGIBLE)
     count, step = _FIRST_POINTS, -2.0 * start / (_FIRST_POINTS - 1)
-    for point in range(count):
-        terms[point] = _log_integrand(few, many, shape, log_z, surviving, start + point * step)
-    earlier = math.inf
+    earlier, stride = math.inf, 1
     while True:
+        for point in range(stride - 1, count, stride):  # All points at first, and then those between the old ones.
+            terms[point] = _log_integrand(few, many, shape, log_z, surviving, start + point * step)
         peak = 0
         for point in range(count):
             if terms[point] > terms[peak]:
@@ -219,8 +219,7 @@ def _log_integral(few: _Curve, many: _Curve, shape: float, log_z: float, survivi
             terms[point - first] = terms[point]
         for point in range(count // 2, 0, -1):
             terms[2 * point] = terms[point]
-        for point in range(1, count, 2):
-            terms[point] = _log_integrand(few, many, shape, log_z, surviving, start + point * step)
+        stride = 2
 
 
 @compiled
@@ -231,16 +230,16 @@ def _convolve(few: _Curve, many: _Curve, shape: float, w: Floats) -> tuple[Float
     for node in range(len(w)):
         log_z = math.log(math.expm1(w[node]))
         surviving = _y(many, log_z) > 0.0
-        log_survival = 0.0
-        if surviving:
-            log_survival = _log_integral(few, many, shape, log_z, surviving, terms)
+        while True:  # At most twice: a chance to survive that is too near 1 gives way to the chance to fail.
+            log_chance = _log_integral(few, many, shape, log_z, surviving, terms)
+            if not surviving:
+                y[node] = log_chance if log_chance < -_NEGLIGIBLE else math.log(-math.log1p(-math.exp(log_chance)))
+                break
             log_few_survive = -math.exp(_y(few, log_z))
-            log_survival = max(log_survival, log_few_survive) + _softplus(-abs(log_survival - log_few_survive))
-        if log_survival > -_LEAST_RESOLVED_HAZARD:
-            surviving = False
-            log_failure = _log_integral(few, many, shape, log_z, surviving, terms)
-            y[node] = log_failure if log_failure < -_NEGLIGIBLE else math.log(-math.log1p(-math.exp(log_failure)))
-        else:
-            y[node] = math.log(-log_survival)
+            log_survival = max(log_chance, log_few_survive) + _softplus(-abs(log_chance - log_few_survive))
+            surviving = not log_survival > -_LEAST_RESOLVED_HAZARD
+            if surviving:
+                y[node] = math.log(-log_survival)
+                break
         smooth[node] = y[node] - (few.lives + many.lives) * (log_z - w[node])
     return smooth, y

@@ -7,7 +7,7 @@ interconnection adds `c exp(θ n)` and a rate reduction `β` adds `cost_factor c
 
 import math
 
-from relbench.arrays import Floats
+from relbench.arrays import Floats, Ints
 from relbench.compiled import inner
 from relbench.models.redundancy.layout import (
     CHOOSE,
@@ -68,7 +68,11 @@ def _score_block(blocks: Blocks, subsystem: int, x: Floats, first: int, use: Flo
     reduction = x[counts_at + kinds] if blocks.reduces_rates else 0.0
     if blocks.reduces_rates or blocks.interconnected:
         for kind in range(kinds):
-            use[blocks.cost] += x[counts_at + kind] / units * _surcharge(blocks, first_part + kind, units, reduction)
+            part = first_part + kind
+            factor = blocks.interconnection[units] if blocks.interconnected else 0.0
+            if blocks.reduces_rates:
+                factor += blocks.reduction_cost * math.exp(reduction * blocks.hazard[part] / blocks.time)
+            use[blocks.cost] += x[counts_at + kind] / units * (factor * blocks.amounts[part, blocks.cost])
 
     if reduction == 0.0 and units == x[counts_at + commonest]:
         return blocks.losses[blocks.first_loss[first_part + commonest, mode] + units]
@@ -84,39 +88,30 @@ def _score_block(blocks: Blocks, subsystem: int, x: Floats, first: int, use: Flo
         part = first_part + kind
         count = int(x[counts_at + kind]) + blocks.owned[part]
         if count > 0:
-            survives, fails = _unit_chances(blocks, part, reduction)
+            survives, fails = blocks.chances[part, 0], blocks.chances[part, 1]
+            if reduction != 0.0:
+                survives, fails = _reduced_chances(blocks.hazard[part], reduction)
             add_active_units(work, k, count, survives, fails, blocks.shock[part])
     return active_loss(work, k)
 
 
 @inner
-def _unit_chances(blocks: Blocks, part: int, reduction: float) -> tuple[float, float]:
-    if reduction == 0.0:
-        return blocks.chances[part, 0], blocks.chances[part, 1]
-    log_survives = (reduction - 1.0) * blocks.hazard[part]
+def _reduced_chances(hazard: float, reduction: float) -> tuple[float, float]:
+    log_survives = (reduction - 1.0) * hazard
     fails = -math.expm1(log_survives)
     return 1.0 - fails if fails < 0.5 else math.exp(log_survives), fails
-
-
-@inner
-def _surcharge(blocks: Blocks, part: int, units: int, reduction: float) -> float:
-    factor = blocks.interconnection[units] if blocks.interconnected else 0.0
-    if blocks.reduces_rates:
-        factor += blocks.reduction_cost * math.exp(reduction * blocks.hazard[part] / blocks.time)
-    return factor * blocks.amounts[part, blocks.cost]
 
 
 @implements(mend_design, Blocks)
 def _mend_blocks(blocks: Blocks, x: Floats) -> None:
     if blocks.mixing:
-        _mend_mixtures(blocks, x)
+        _mend_mixtures(blocks.layout, x)
     if blocks.has_mixed_strategy:
-        _run_no_more_than_there_are(blocks, x)
+        _run_no_more_than_there_are(blocks.layout, x)
 
 
 @inner
-def _run_no_more_than_there_are(blocks: Blocks, x: Floats) -> None:
-    layout = blocks.layout
+def _run_no_more_than_there_are(layout: Ints, x: Floats) -> None:
     for subsystem in range(len(layout)):
         if layout[subsystem, STRATEGY] == MIXED_STRATEGY:
             first = layout[subsystem, FIRST_VARIABLE]
@@ -125,9 +120,8 @@ def _run_no_more_than_there_are(blocks: Blocks, x: Floats) -> None:
 
 
 @inner
-def _mend_mixtures(blocks: Blocks, x: Floats) -> None:
+def _mend_mixtures(layout: Ints, x: Floats) -> None:
     """Trim the rarest component or top up the commonest until the total is allowed. Cold keeps only the commonest."""
-    layout = blocks.layout
     for subsystem in range(len(layout)):
         if not layout[subsystem, MIXED]:
             continue
