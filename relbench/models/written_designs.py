@@ -41,9 +41,7 @@ class Bill:
         return next((value for value in values if cell == value or str(cell).casefold() == str(value).casefold()), cell)
 
     def units(self, index: int) -> int:
-        """A blank cell of the column is 0."""
-        column = self._count_column
-        count = self.cell(index, "units") if column is None else self.rows[index].get(column, 0)
+        count = self.cell(index, self._count_column or "units")
         if not isinstance(count, int) or count < 0:
             raise InputError(f"{self.places[index]}: expected a whole number of units, not {shorten(count)}.")
         return count

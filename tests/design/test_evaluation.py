@@ -155,6 +155,7 @@ def test_the_files_of_a_solve_are_designs(cli, tmp_path, problem):
         (pd.DataFrame({"subsystem": ["pump"], "component": ["tiny"], "units": [1]}), "unknown component 'tiny'"),
         (pd.DataFrame({"subsystem": ["pump"], "component": ["small"], "units": [1.5]}), "row 1: expected a whole"),
         (pd.DataFrame({"subsystem": ["pump"], "component": ["small"], "cost": [1]}), "column 'units'"),
+        (pd.DataFrame({"subsystem": ["pump", "valve"], "units": [None, 1]}), "row 1: .* a value in the column 'units'"),
         ("C:1xsmall+1xlarge A:1xplain", "not modelled with units of several components"),
     ],
 )
