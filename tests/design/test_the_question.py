@@ -149,6 +149,7 @@ def test_what_buying_costs_may_have_another_name(table):
         ("subsystem,component,units,mtbf\nskid,pump,2,1e4\nskid,plc,,2e4", "no units are stated: plc (skid)"),
         ("subsystem,component,units,mtbf\nskid,pump,1,1e4\nskid,plc,1,2e4", "any 1 of the units of pump and plc"),
         ("subsystem,component,qty,k,mtbf\nskid,pump,3,2,1e4\nskid,plc,1,,2e4", "any 2 of the units of pump and plc"),
+        ("subsystem,qty,Standby,mtbf\nskid,2,1,1e4", "'Standby' was not used"),
         ("subsystem,units,strategy,mtbf\nskid,2,mixed,1e4", "taken to run from the start"),
     ],
 )

@@ -188,7 +188,8 @@ class _Reading:
             self._left_out[column.index] = f"'{header}' was not totalled ({reason.rstrip('.')})."
         elif self._may_be_left_out(column):
             note = f"'{header}' was not used, since it cannot be read as {column.meaning}: {reason}"
-            matters = self._holds_figures(column) or column.meaning in ("quantity", "owned") or "edundan" in header
+            speaks_of_spares = any(word in header.casefold() for word in ("redundan", "standby"))
+            matters = self._holds_figures(column) or column.meaning in ("quantity", "owned") or speaks_of_spares
             self._left_out[column.index] = Caution(f"{note} If it is that, correct it.") if matters else note
         elif not self._is_dispensable(column):
             raise error
