@@ -39,6 +39,8 @@ def contents(answer: "Answer") -> list[str]:
     rows = answer.bill
     if not 0 < len(rows) <= _MOST_LINES_IN_WORDS or not all("component" in row and "units" in row for row in rows):
         return []
+    if all(row["subsystem"].isdecimal() for row in rows):  # Numbers read better in the table.
+        return []
     lines: dict[str, list[str]] = {}
     for row in rows:
         kind = "" if row["component"] == "1" else f" × {answer.problem.unit_label(row)}"
