@@ -19,10 +19,10 @@ from unittest import mock
 import relbench
 from experiments.common import met, print_table
 from relbench.algorithms import ExchangeAnnealing
-from relbench.compiled import Stopwatch
 from relbench.models.solving import solve
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Ledger
+from relbench.stopwatch import Stopwatch
 
 TIGHTNESSES = (0.5, 0.8)
 EVALUATIONS_IN_A_RUN = 1_000_000

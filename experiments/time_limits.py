@@ -11,7 +11,7 @@ import numpy as np
 
 import relbench
 from experiments.common import met, print_table
-from relbench.compiled import Stopwatch
+from relbench.stopwatch import Stopwatch
 
 ALLOWED_EXCESS = 0.2
 

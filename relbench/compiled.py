@@ -1,27 +1,23 @@
-"""Compilation with numba, cached on disk, and a stopwatch that leaves compilation out.
+"""Compilation with numba, cached on disk.
 
-No other file uses numba's private parts. This one uses four, and does without any that a release has changed:
+It uses three of numba's private parts, and does without any that a release has changed:
 
 - the cache, without which each process compiles for itself;
 - the options of inner kernels, without which they run slower;
-- the code libraries, without which compilation takes longer;
-- the compiler's events, without which compilation counts towards time limits.
+- the code libraries, without which compilation takes longer.
 """
 
 import contextlib
-import copy
 import functools
 import hashlib
-import importlib
 import pickle
 import secrets
 import sys
-import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any, Self, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import llvmlite
 import numba
@@ -32,19 +28,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SHARED_KERNEL_LAYERS = ("reliability", "problems", "models", "algorithms/recommended")
 _PRIVATE_OPTIONS = {"_nrt": False, "forceinline": True}
 _SETTINGS_THAT_SHAPE_CODE = ("BOUNDSCHECK", "OPT", "USING_SVML", "LOOP_VECTORIZE", "SLP_VECTORIZE")
-_COMPILER_EVENT = "numba:compiler_lock"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 _NO_CACHE = "kernels are compiled anew in each process"
 _NO_OPTIONS = "kernels run slower"
 _NO_SHORT_CUTS = "compilation takes longer"
-_NO_EVENTS = "compilation counts towards time limits"
 
 _announcers: list[Callable[[], None]] = []
 
 
 @functools.cache
-def _warn_once(consequence: str) -> None:
+def warn_once(consequence: str) -> None:
     warnings.warn(f"relbench does not know numba {numba.__version__} well, so {consequence}.", stacklevel=1)
 
 
@@ -54,7 +48,7 @@ def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
         from numba.core.codegen import JITCodeLibrary
         from numba.core.compiler import Compiler
     except ImportError:
-        _warn_once(_NO_SHORT_CUTS)
+        warn_once(_NO_SHORT_CUTS)
         return {}, {}
 
     class Library(JITCodeLibrary):
@@ -88,7 +82,7 @@ def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
 
     needed = ("_get_module_for_linking", "_finalize_specific", "get_defined_functions", "enable_object_caching")
     if not all(hasattr(JITCodeLibrary, name) for name in needed):
-        _warn_once(_NO_SHORT_CUTS)
+        warn_once(_NO_SHORT_CUTS)
         return {}, {}
     called_by_python = {"pipeline_class": compiling_into(Library), "no_cfunc_wrapper": True}
     called_by_kernels = {"pipeline_class": compiling_into(LinkedLibrary), "no_cpython_wrapper": True}
@@ -103,7 +97,7 @@ def _inner_options() -> dict[str, Any]:
     except ImportError:
         known = {}
     if known != _PRIVATE_OPTIONS:
-        _warn_once(_NO_OPTIONS)
+        warn_once(_NO_OPTIONS)
     return {"error_model": "numpy", **known}
 
 
@@ -120,7 +114,7 @@ def compiled(function: Function) -> Function:
         except (RuntimeError, OSError):
             pass  # No folder is writable, or there is no source file: compile in each process.
         except (ImportError, AttributeError, TypeError):
-            _warn_once(_NO_CACHE)
+            warn_once(_NO_CACHE)
         _route_calls_of_kernels(dispatcher, dispatcher)
     return cast(Function, dispatcher)
 
@@ -138,7 +132,7 @@ def _route_calls_of_kernels(dispatcher: Any, callee: Any) -> None:
     try:
         template_of, overload_of = callee.get_call_template, callee.get_overload
     except AttributeError:
-        _warn_once(_NO_SHORT_CUTS)
+        warn_once(_NO_SHORT_CUTS)
         return
 
     def template_for_any_value(argument_types: Any, keywords: Any) -> Any:
@@ -198,7 +192,7 @@ def _sparing_the_caller() -> Iterator[None]:
     except OSError:
         pass  # Not cached yet, a full disk, or another user's file.
     except Exception:
-        _warn_once(_NO_CACHE)
+        warn_once(_NO_CACHE)
 
 
 class _KernelFiles:
@@ -267,102 +261,3 @@ def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _announcers.clear()
-
-
-def import_off_the_clock(name: str) -> Any:
-    """Import a module that is slow to load and not always needed. Stopwatches leave that out, like compilation."""
-    with contextlib.ExitStack() as stack:
-        if name not in sys.modules:
-            with contextlib.suppress(ImportError, AttributeError, TypeError, ValueError):
-                from numba.core import event
-
-                stack.enter_context(event.trigger_event(_COMPILER_EVENT))
-        return importlib.import_module(name)
-
-
-@contextlib.contextmanager
-def watching_compilation(on_start: Callable[[], None], on_end: Callable[[], None]) -> Iterator[None]:
-    """Within the block, call `on_start` before kernels are compiled or loaded and `on_end` after. They alternate."""
-    with contextlib.ExitStack() as stack:
-        try:
-            from numba.core import event
-
-            listener = _listener_class(event.Listener)(on_start, on_end)
-            stack.enter_context(event.install_listener(_COMPILER_EVENT, listener))
-        except (ImportError, AttributeError, TypeError, ValueError):
-            _warn_once(_NO_EVENTS)
-        yield
-
-
-class _OutermostEvents:
-    """The compiler's events nest, since one kernel's compilation starts those of the kernels that it calls."""
-
-    def __init__(self, on_start: Callable[[], None], on_end: Callable[[], None]) -> None:
-        self._on_start = on_start
-        self._on_end = on_end
-        self._depth = 0
-
-    def on_start(self, *_: object) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._on_start()
-
-    def on_end(self, *_: object) -> None:
-        if self._depth == 1:
-            self._on_end()
-        self._depth = max(self._depth - 1, 0)  # Another thread may have begun before the watch did.
-
-
-@functools.cache
-def _listener_class(numba_listener: type) -> type:
-    return type("Listener", (_OutermostEvents, numba_listener), {})
-
-
-class _Pauses:
-    def __init__(self, clock: Callable[[], float]) -> None:
-        self.seconds = 0.0
-        self._clock = clock
-        self._since = 0.0
-
-    def begin(self) -> None:
-        self._since = self._clock()
-
-    def end(self) -> None:
-        self.seconds += self._clock() - self._since
-
-
-class Stopwatch:
-    """Seconds since the block was entered, less the time spent compiling kernels or loading them."""
-
-    def __init__(self, limit: float = float("inf"), clock: Callable[[], float] = time.perf_counter) -> None:
-        self.limit = limit
-        self._clock = clock
-        self._compiling = _Pauses(clock)
-        self._watch = contextlib.ExitStack()
-        self._start = clock()
-
-    def __enter__(self) -> Self:
-        self._watch.enter_context(watching_compilation(self._compiling.begin, self._compiling.end))
-        self._start = self._clock()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._watch.close()
-
-    @property
-    def seconds(self) -> float:
-        return max(self._clock() - self._start - self._compiling.seconds, 0.0)
-
-    @property
-    def remaining(self) -> float:
-        return max(self.limit - self.seconds, 0.0)
-
-    @property
-    def expired(self) -> bool:
-        return self.seconds >= self.limit
-
-    def part(self, share: float) -> "Stopwatch":
-        """The same clock with an earlier limit, which leaves the rest of the remaining time for later."""
-        earlier = copy.copy(self)
-        earlier.limit = self.seconds + share * self.remaining
-        return earlier

@@ -12,6 +12,7 @@ import pytest
 from numba.core import caching, codegen, cpu, event
 
 from relbench import compiled
+from relbench.stopwatch import Stopwatch, import_off_the_clock, watching_compilation
 from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error:relbench does not know")
@@ -34,7 +35,7 @@ def new_kernel(tmp_path, monkeypatch):
     """Each call gives the kernel as a new process would have it: not compiled, with the same cache folder."""
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "sample_kernels.py").write_text(KERNELS, encoding="utf-8")
-    compiled._warn_once.cache_clear()
+    compiled.warn_once.cache_clear()
     monkeypatch.syspath_prepend(tmp_path)
 
     def import_anew():
@@ -54,7 +55,7 @@ def comes_from_cache(kernel, argument=3):
 
 
 def test_the_installed_numba_needs_no_fallback(new_kernel):
-    with compiled.Stopwatch():
+    with Stopwatch():
         assert [comes_from_cache(new_kernel()) for _ in range(2)] == [False, True]
     assert compiled._inner_options()["_nrt"] is False
 
@@ -122,7 +123,7 @@ def test_without_numbas_private_options_kernels_still_run(new_kernel, monkeypatc
 
 
 def test_without_numbas_code_libraries_there_are_no_short_cuts(monkeypatch):
-    compiled._warn_once.cache_clear()
+    compiled.warn_once.cache_clear()
     monkeypatch.delattr(codegen.CPUCodeLibrary, "_get_module_for_linking")
     with pytest.warns(UserWarning, match="takes longer"):
         assert compiled._quick_compilers() == ({}, {})
@@ -148,7 +149,7 @@ def clock():
 
 
 def test_a_stopwatch_and_its_parts_leave_compilation_out(clock):
-    with compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch:
+    with Stopwatch(10, clock=lambda: clock.now) as stopwatch:
         half = stopwatch.part(0.5)
         clock.now += 2
         with event.trigger_event("numba:compiler_lock"):
@@ -164,15 +165,15 @@ def test_a_stopwatch_leaves_a_late_import_out(clock, monkeypatch):
         clock.now += 30
         return name
 
-    with compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch, monkeypatch.context() as patch:
+    with Stopwatch(10, clock=lambda: clock.now) as stopwatch, monkeypatch.context() as patch:
         patch.setattr(importlib, "import_module", slow_import)
-        assert compiled.import_off_the_clock("a_large_library") == "a_large_library"
+        assert import_off_the_clock("a_large_library") == "a_large_library"
         assert (clock.now, stopwatch.seconds) == (30, 0)
 
 
 def test_a_watcher_hears_of_real_compilation_and_of_nothing_else(new_kernel):
     kernel, heard = new_kernel(), []
-    with compiled.watching_compilation(lambda: heard.append("start"), lambda: heard.append("end")):
+    with watching_compilation(lambda: heard.append("start"), lambda: heard.append("end")):
         kernel(3)
         assert heard
         assert heard == ["start", "end"] * (len(heard) // 2)
@@ -183,11 +184,11 @@ def test_a_watcher_hears_of_real_compilation_and_of_nothing_else(new_kernel):
 
 
 def test_without_numbas_events_a_stopwatch_counts_everything(clock, monkeypatch):
-    compiled._warn_once.cache_clear()
-    monkeypatch.setattr(compiled, "_COMPILER_EVENT", "numba:renamed")
+    compiled.warn_once.cache_clear()
+    monkeypatch.setattr("relbench.stopwatch._COMPILER_EVENT", "numba:renamed")
     with (
         pytest.warns(UserWarning, match="counts towards time limits"),
-        compiled.Stopwatch(10, clock=lambda: clock.now) as stopwatch,
+        Stopwatch(10, clock=lambda: clock.now) as stopwatch,
     ):
         clock.now += 11
         assert stopwatch.expired

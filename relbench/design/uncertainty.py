@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.models import model_of
 from relbench.models.record import UncertainRates
 from relbench.models.solving import solve
 from relbench.problems.base import Constraint, ReliabilityProblem
+from relbench.stopwatch import Stopwatch
 
 CONFIDENCE = 0.9
 _DRAWS, _FEWEST_DRAWS, _MOST_FACTORS = 4000, 200, 8_000_000

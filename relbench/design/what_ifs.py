@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from relbench.compiled import Stopwatch
 from relbench.design.importance import failure_name
 from relbench.exact.solution import Solution
 from relbench.models.solving import solve
 from relbench.problems.base import ReliabilityProblem
+from relbench.stopwatch import Stopwatch
 
 _INCREASES = (0.10, 0.05, 0.01)
 """The most telling first, in case time runs out."""

@@ -8,10 +8,10 @@ import contextlib
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch, import_off_the_clock
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import BudgetSpent, Ledger
+from relbench.stopwatch import Stopwatch, import_off_the_clock
 
 SEARCH_LEVELS = 32
 _SEED = 2**40

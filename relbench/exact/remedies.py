@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.exact.solve import Method, solve_with
 from relbench.problems.base import ReliabilityProblem
+from relbench.stopwatch import Stopwatch
 
 AMPLE = 1e99
 """A limit that does not bind, yet is a number that a problem file may hold."""

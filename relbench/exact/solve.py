@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.exact.limits import without_the_edge
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
+from relbench.stopwatch import Stopwatch
 
 Method = Callable[[Any, Stopwatch, float], Solution]
 

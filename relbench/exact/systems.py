@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import search
 from relbench.exact.reals.solve import GridSizes, relaxation, solve_with_reals
 from relbench.exact.solution import Solution
 from relbench.exact.tables import best_pick, solve_table
 from relbench.problems.systems import Options, SystemProblem
+from relbench.stopwatch import Stopwatch
 
 _SHARE_FOR_LISTING = 0.25
 _SHARE_WITH_PLACEHOLDERS, _SHARE_WITHOUT_PLACEHOLDERS = 0.7, 0.3

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import SEARCH_LEVELS, search
 from relbench.exact.limits import generous_limits
 from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import Pick, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
+from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from relbench.exact.networks.network import Design

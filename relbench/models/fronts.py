@@ -4,13 +4,13 @@ import json
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.models.solving import solve
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.base import LIMIT_TOLERANCE, ReliabilityProblem
 from relbench.problems.objectives import NO_LIMIT, chance_columns
 from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,6 @@ from pydantic import ValidationError
 from pymoo.core.problem import Problem
 
 from relbench import plugins
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
@@ -28,6 +27,7 @@ from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
 from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile, refused_fields
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
+from relbench.stopwatch import Stopwatch
 from relbench.validation import describe, first_mistake
 
 Document = dict[str, Any]

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import search_without_proof
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.generation import Family
+from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:  # It loads pandas and matplotlib, which a worker never needs.
     from relbench.models.written_designs import Bill

@@ -1,12 +1,12 @@
 """Any problem, by the methods of its model."""
 
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.exact.remedies import raise_limits
 from relbench.exact.solution import Solution
 from relbench.exact.solve import DEFAULT_TIME_LIMIT, solve_with
 from relbench.models import model_of
 from relbench.problems.base import ReliabilityProblem
+from relbench.stopwatch import Stopwatch
 
 
 def solve(

@@ -8,7 +8,6 @@ import moocore
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.limits import generous_limits
 from relbench.exact.series.front import series_front
 from relbench.models.fronts import trace_front
@@ -17,6 +16,7 @@ from relbench.problems.base import LIMIT_TOLERANCE
 from relbench.problems.objectives import FrontProblem, chance_columns
 from relbench.problems.subsystems import SubsystemProblem
 from relbench.problems.systems import LOSS, SUM_ROUNDING, SystemProblem
+from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     import pandas as pd

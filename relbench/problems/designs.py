@@ -10,9 +10,9 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.problems.archive import Archive
 from relbench.problems.stopping import BudgetSpent, Stopper
+from relbench.stopwatch import Stopwatch
 
 __all__ = ["BudgetSpent", "Designs", "Ledger"]
 

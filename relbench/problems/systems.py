@@ -12,13 +12,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.problems.base import UNLIMITED, Constraint, Variable
 from relbench.problems.kernels import implements, mend_design, score_design
 from relbench.problems.networks import StructureSpec, compile_structure
 from relbench.problems.subsystems import LOSS, Options, SubsystemProblem
 from relbench.reliability.diagram import Diagram
 from relbench.reliability.structure import SERIES, Structure, flatten, system_loss, system_losses, workspace
+from relbench.stopwatch import Stopwatch
 
 __all__ = ["LOSS", "SUM_ROUNDING", "Options", "System", "SystemProblem", "score_block", "system_constraints"]
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import import_off_the_clock
 from relbench.errors import InputError
 from relbench.reliability.blocks import poisson_failures
 from relbench.reliability.renewals import weibull_sum_hazards, weibull_sum_hazards_at
+from relbench.stopwatch import import_off_the_clock
 
 STANDBY_ACCURACY = 1e-7
 """The largest error estimate, relative to `-ln R`, at which Weibull lives in cold standby are still accepted."""

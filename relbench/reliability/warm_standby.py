@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import import_off_the_clock
 from relbench.reliability.blocks import CERTAIN_FAILURE, cold_losses, losses_of, poisson_failures
+from relbench.stopwatch import import_off_the_clock
 
 _AS_GOOD_AS_COLD = 1e-15
 

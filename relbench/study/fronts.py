@@ -7,9 +7,9 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from relbench.algorithms.stock import integer_operators
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.models.tradeoff import TradeOffProblem
 from relbench.problems.designs import Ledger
+from relbench.stopwatch import Stopwatch
 from relbench.study.jobs import cached_problem
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from pymoo.core.termination import Termination
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.solution import Solution
 from relbench.models.loading import from_content
 from relbench.models.solving import solve
@@ -23,6 +22,7 @@ from relbench.problems.adapted import AdaptedProblem
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.designs import Designs, Ledger
 from relbench.problems.objectives import FrontProblem
+from relbench.stopwatch import Stopwatch
 from relbench.study.cases import Budget, Portable
 from relbench.study.front_runs import pack_front, score_archive
 from relbench.study.isolation import isolated

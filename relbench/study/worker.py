@@ -22,7 +22,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from relbench.compiled import watching_compilation
+from relbench.stopwatch import watching_compilation
 
 _RESULT = b"R"
 """Starts each answer. If time runs out, faulthandler's report, which starts with `Timeout`, comes instead."""

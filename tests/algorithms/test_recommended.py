@@ -14,9 +14,9 @@ from relbench.algorithms.recommended.landscape import survey
 from relbench.algorithms.recommended.patterns import PatternSearch
 from relbench.algorithms.recommended.routes import cheapest_route
 from relbench.algorithms.recommended.shortlist import Shortlister
-from relbench.compiled import Stopwatch
 from relbench.problems.designs import Ledger
 from relbench.problems.subsystems import Options
+from relbench.stopwatch import Stopwatch
 
 BRIDGE = [[1, 2], [3, 4], [1, 5, 4], [3, 5, 2]]
 

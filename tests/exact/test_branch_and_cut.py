@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import relbench
-from relbench.compiled import Stopwatch
 from relbench.exact.networks import branch_and_cut, programme, solve
 from relbench.exact.networks.branch_and_cut import BranchAndCut
 from relbench.exact.networks.cuts import GUARD, MEMBER, likely_cuts
@@ -23,6 +22,7 @@ from relbench.exact.networks.tangents import cut_tangent, level_means, tilted_ta
 from relbench.problems.systems import Options
 from relbench.reliability.blocks import CERTAIN_FAILURE
 from relbench.reliability.diagram import from_paths
+from relbench.stopwatch import Stopwatch
 from tests import oracle
 
 SEEDS = st.integers(0, 10**6)

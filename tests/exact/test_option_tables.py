@@ -6,9 +6,9 @@ from scipy.optimize import LinearConstraint, milp
 
 import relbench
 from relbench import load_problem
-from relbench.compiled import Stopwatch
 from relbench.exact.series import solve as series
 from relbench.models.redundancy import mixtures
+from relbench.stopwatch import Stopwatch
 from tests import oracle
 
 SEEDS = st.integers(0, 10**6)

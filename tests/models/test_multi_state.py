@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relbench
-from relbench.compiled import Stopwatch
 from relbench.models import model_named
 from relbench.models.multi_state import exact, listing
+from relbench.stopwatch import Stopwatch
 from tests import multi_state_oracle as oracle
 
 MODEL = model_named("multi_state")

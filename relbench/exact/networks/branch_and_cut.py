@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.networks.neighbourhood import search_near
 from relbench.exact.networks.network import Design, Network
 from relbench.exact.networks.programme import Basis
 from relbench.exact.networks.relaxation import Branch, Relaxation, complementary
 from relbench.exact.networks.routes import draw_routes, one_even_route
 from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.stopwatch import Stopwatch
 
 _SMALLEST_LOSS, _LARGEST_LOSS = 1e-250, 700.0
 """Beyond these, losses are clipped or underflow, and this search says nothing."""

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.exact.networks.importance import conditional_unreliability, unreliability_below
 from relbench.exact.networks.network import Design, Network
+from relbench.stopwatch import Stopwatch
 
 _MOST_BEAM_ENTRIES = 40_000
 _MOST_FOR_A_LEVEL = 16

@@ -6,12 +6,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.networks.reduction import Module, reduce_network
 from relbench.exact.series.solve import affordable
 from relbench.problems.systems import LOSS, Options
 from relbench.reliability.diagram import FAILED, WORKING, Diagram
 from relbench.reliability.structure import FIRST_INNER_NODE, Structure, flatten, system_losses
+from relbench.stopwatch import Stopwatch
 
 _AMPLE = 1.001
 """Room beyond what all modules together could use is of no use, and would spoil the scale of the resources."""

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Bools, Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.networks.cuts import GUARD, MEMBER, likely_cuts
 from relbench.exact.networks.importance import conditional_unreliability
 from relbench.exact.networks.network import Network
 from relbench.exact.networks.programme import Basis, Programme
 from relbench.exact.networks.tangents import LOSS, STRENGTH, cut_tangent, level_means, tilted_tangent
+from relbench.stopwatch import Stopwatch
 
 _LEAST_LOSS = 1e-300
 """A perfect option counts as having this loss, since its strength would be infinite."""

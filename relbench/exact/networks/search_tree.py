@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.exact.networks.branching import (
     ANY_DESIGN,
     EXHAUSTED,
@@ -21,6 +20,7 @@ from relbench.exact.networks.network import Design, Network
 from relbench.exact.solution import CLOSED
 from relbench.reliability.blocks import CERTAIN_FAILURE
 from relbench.reliability.pareto import non_dominated
+from relbench.stopwatch import Stopwatch
 
 _MOST_TABLE_ENTRIES = 12_000_000
 _FEWEST_CELLS, _USUAL_CELLS, _CELLS_FOR_A_LEVEL = 16, 512, 16

@@ -20,7 +20,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.exact.networks.network import Design, Network
 from relbench.exact.networks.search_tree import Risk, TreeSearch
 from relbench.exact.series.solve import NOTHING_FITS
@@ -28,6 +27,7 @@ from relbench.exact.solution import CLOSED, Pick
 from relbench.problems.systems import Options
 from relbench.reliability.blocks import CERTAIN_FAILURE
 from relbench.reliability.diagram import Diagram
+from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from relbench.exact.networks.branch_and_cut import BranchAndCut

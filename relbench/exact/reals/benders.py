@@ -18,12 +18,12 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.exact.limits import generous_limits
 from relbench.exact.reals.settings import OutOfTimeError, RealSettings
 from relbench.exact.series.solve import solve_series
 from relbench.exact.solution import CLOSED_WITH_REALS, Solution
 from relbench.problems.systems import LOSS, Options, SystemProblem
+from relbench.stopwatch import Stopwatch
 
 METHOD = "Benders decomposition"
 _MOST_CUTS = 200

@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.problems.systems import LOSS, Options, SystemProblem
 from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.stopwatch import Stopwatch
 
 _GOLDEN = (5**0.5 - 1) / 2
 _POSITION_TOLERANCE, _POSITION_MARGIN = 1e-9, 1e-6

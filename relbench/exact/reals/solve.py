@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import SEARCH_LEVELS, polish, search
 from relbench.exact.reals.benders import close_by_cuts
 from relbench.exact.solution import CLOSED_WITH_REALS, Solution
 from relbench.exact.tables import best_pick, solve_table
 from relbench.problems.systems import LOSS, Options, SystemProblem
+from relbench.stopwatch import Stopwatch
 
 _MOST_GRID_OPTIONS, _MOST_FOR_A_SUBSYSTEM = 400_000, 30_000
 _GRID_LEVELS = 25

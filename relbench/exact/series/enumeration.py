@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Bools, Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.exact.series.prices import Pricing
 from relbench.exact.series.rounding import round_to_a_design
 from relbench.exact.solution import Pick
+from relbench.stopwatch import Stopwatch
 
 METHOD = "Lagrangian bound and enumeration"
 _NODES_IN_A_SLICE = 4_000_000

@@ -8,8 +8,8 @@ import moocore
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.problems.systems import Options
+from relbench.stopwatch import Stopwatch
 
 _SUMS_AT_ONCE = 1_000_000
 _MOST_KEPT = 300_000

@@ -18,9 +18,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.series.prices import Pricing
 from relbench.exact.solution import Pick
+from relbench.stopwatch import Stopwatch
 
 _METHOD = "HiGHS"
 _INFEASIBLE = 2

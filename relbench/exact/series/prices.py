@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled, import_off_the_clock
+from relbench.compiled import compiled
+from relbench.stopwatch import Stopwatch, import_off_the_clock
 
 _FIRST_STEPS, _STEPS_FOR_A_RESOURCE = 30, 40
 _LARGEST_FALL, _LARGEST_RISE = 0.9, 4.0

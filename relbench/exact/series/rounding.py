@@ -7,8 +7,9 @@ the change is the one with the least reduced cost for the relief it brings. Then
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.exact.series.prices import Pricing
+from relbench.stopwatch import Stopwatch
 
 _MOST_WORK, _WORK_IN_A_SLICE = 300_000_000, 5_000_000
 _FULL = 1.0 - 1e-13

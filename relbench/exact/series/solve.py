@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, import_off_the_clock
 from relbench.exact.series.enumeration import enumerate_designs
 from relbench.exact.series.grid import solve_on_grid
 from relbench.exact.series.prices import price_resources
 from relbench.exact.solution import Pick
+from relbench.stopwatch import Stopwatch, import_off_the_clock
 
 NOTHING_FITS = Pick(None, np.inf, np.inf, "the least use of each subsystem")
 _CORE_NODES_EACH, _MOST_SUBSYSTEMS_COUNTED = 2_000_000, 500

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import search
 from relbench.exact.remedies import AMPLE, WhatIf, lower_target, raise_limits
 from relbench.exact.solution import Solution
@@ -14,6 +13,7 @@ from relbench.models.availability.kernel import STOPPED, subsystem_table
 from relbench.models.availability.partial_plants import PartialPlants
 from relbench.models.availability.problem import AvailabilityProblem
 from relbench.problems.schema import CostLimit
+from relbench.stopwatch import Stopwatch
 
 METHOD = "dynamic programming"
 _FEW_MIXES, _MOST_MIXES = 1000, 300_000

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.solution import CLOSED
 from relbench.models.availability.problem import AvailabilityProblem
 from relbench.reliability.pareto import non_dominated
+from relbench.stopwatch import Stopwatch
 
 _PRICE, _DOWN, _REDUCED = range(3)
 _MOST_EXTENSIONS = 2_000_000

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from relbench.compiled import Stopwatch
 from relbench.exact.remedies import WhatIf, system_remedies
 from relbench.exact.solution import Solution
 from relbench.exact.systems import solve_system
 from relbench.models.block.problem import BlockProblem
+from relbench.stopwatch import Stopwatch
 
 
 def solve(problem: BlockProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:

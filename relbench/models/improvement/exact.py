@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats
-from relbench.compiled import Stopwatch
 from relbench.exact.solution import CLOSED_WITH_REALS, Solution
 from relbench.models.improvement.problem import ImprovementProblem
+from relbench.stopwatch import Stopwatch
 
 METHOD = "Lagrange multiplier"
 _SLOPES: dict[str, Callable[[Floats], Floats]] = {

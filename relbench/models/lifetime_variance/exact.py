@@ -14,7 +14,6 @@ import numpy as np
 
 from relbench.algorithms.local_solver import NEARLY_FEASIBLE, ROUGH, solve_reals
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import polish, search
 from relbench.exact.remedies import AMPLE, raise_limits
 from relbench.exact.series.solve import affordable, solve_series
@@ -23,6 +22,7 @@ from relbench.models.lifetime_variance.problem import LIVES, MEAN, UNITS, VARIAN
 from relbench.problems.designs import Designs
 from relbench.problems.schema import CostLimit
 from relbench.reliability.moments import lifetime_moments
+from relbench.stopwatch import Stopwatch
 
 METHOD = "a local solve for each set of unit counts"
 _MOST_PATTERNS = 1500

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import import_off_the_clock
 from relbench.errors import RowError
 from relbench.models.multi_state.catalogue import Catalogue, Component, Subsystem
 from relbench.problems.base import LIMIT_TOLERANCE, UNLIMITED
 from relbench.problems.schema import MOST_UNITS
 from relbench.reliability.capacities import thresholds
+from relbench.stopwatch import import_off_the_clock
 
 _NO_GAIN = 1e-30
 """Units that miss the peak less often than this are not improved by more."""

@@ -8,8 +8,9 @@ steps, and it is enough to compare two sets on each step: far more is dropped th
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.reliability.pareto import is_dominated
+from relbench.stopwatch import Stopwatch
 
 _SHALLOW_STEPS_UP_TO = 0.5
 _COMPARISONS_BETWEEN_LOOKS = 2e7

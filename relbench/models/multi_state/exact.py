@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from relbench.arrays import Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.heuristic import search
 from relbench.exact.solution import CLOSED, Solution
 from relbench.models.multi_state.first_design import priced_choice
@@ -23,6 +22,7 @@ from relbench.models.multi_state.question import PLACEHOLDER, Choices, Question,
 from relbench.problems.subsystems import LOSS
 from relbench.problems.systems import SUM_ROUNDING
 from relbench.reliability.blocks import CERTAIN_FAILURE
+from relbench.stopwatch import Stopwatch
 
 _FIRST_MIXTURES, _FIRST_WIDTH, _FIRST_CELLS = 500, 64, 256
 _FIRST_ENTRIES, _FEWEST_MIXTURES = 400_000, 4

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from relbench.arrays import Ints
-from relbench.compiled import Stopwatch
 from relbench.models.multi_state.listing import Listing
 from relbench.models.multi_state.question import Question
 from relbench.problems.subsystems import LOSS
+from relbench.stopwatch import Stopwatch
 
 _LOG_PRICES = (-100.0, 20.0)
 _HALVINGS = 18

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.models.multi_state.bounds import Bounds
 from relbench.models.multi_state.catalogue import Subsystem
 from relbench.models.multi_state.dominance import undominated
 from relbench.models.multi_state.kernel import score_options
 from relbench.models.multi_state.layout import Plant, settings_of
 from relbench.reliability.pareto import non_dominated
+from relbench.stopwatch import Stopwatch
 
 _MOST_MIXTURES, _MOST_ENTRIES = 300_000, 30_000_000
 _ENTRIES_AT_ONCE = 300_000

@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.errors import InputError
 from relbench.models.multi_state import written
 from relbench.models.multi_state.bounds import Bounds, unit_bounds
@@ -24,6 +23,7 @@ from relbench.problems.kernels import score_population
 from relbench.problems.schema import require_a_question
 from relbench.problems.subsystems import LOSS, Options, SubsystemProblem
 from relbench.problems.systems import SUM_ROUNDING, system_constraints
+from relbench.stopwatch import Stopwatch
 
 _MIXTURES_OF_ALL_SUBSYSTEMS = 2_000_000
 _FEWEST_MIXTURES = 500

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.exact.solution import Pick
 from relbench.models.multi_state.dominance import undominated
 from relbench.models.multi_state.question import Choices, Question, in_series
 from relbench.models.multi_state.relaxation import Relaxation, bounds_after, relax
+from relbench.stopwatch import Stopwatch
 
 METHOD = "dynamic programming with bounds"
 _NOTHING_FITS = Pick(None, np.inf, np.inf, METHOD)

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.models.multi_state.question import Choices, band_ends
+from relbench.stopwatch import Stopwatch
 
 _IMPOSSIBLE = 1e9
 """The unavailability where nothing fits. It is finite, since it may be multiplied by 0."""

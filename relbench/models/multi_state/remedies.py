@@ -2,13 +2,13 @@
 
 import math
 
-from relbench.compiled import Stopwatch
 from relbench.exact.remedies import WhatIf, system_remedies
 from relbench.exact.solution import Solution
 from relbench.models.multi_state.exact import solve
 from relbench.models.multi_state.problem import MultiStateProblem
 from relbench.models.multi_state.words import out_of_reach
 from relbench.problems.schema import MOST_UNITS
+from relbench.stopwatch import Stopwatch
 
 _SHARE_FOR_THE_LIMITS = 0.7
 _MOST_TIMES_AS_MANY = 4

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from relbench.compiled import Stopwatch
 from relbench.exact.remedies import WhatIf, system_remedies
 from relbench.exact.solution import Solution
 from relbench.exact.systems import solve_system
 from relbench.models.redundancy.problem import RedundancyProblem
+from relbench.stopwatch import Stopwatch
 
 
 def solve(problem: RedundancyProblem, stopwatch: Stopwatch, tolerance: float) -> Solution:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch, compiled
+from relbench.compiled import compiled
 from relbench.models.redundancy.layout import (
     FIRST_PART,
     LEAST,
@@ -25,6 +25,7 @@ from relbench.models.redundancy.layout import (
 )
 from relbench.models.redundancy.shared_shocks import mixtures_with_shocks
 from relbench.reliability.pareto import is_dominated, non_dominated
+from relbench.stopwatch import Stopwatch
 
 _COMPARISONS = 3e9
 """The work allowed for all mixtures of a problem. It decides how many each subsystem may keep."""

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import Stopwatch
 from relbench.errors import RowError
 from relbench.models.redundancy import kernel  # noqa: F401  It registers the compiled scoring of `Blocks`.
 from relbench.models.redundancy.blocks import Block, read_blocks
@@ -29,6 +28,7 @@ from relbench.problems.systems import LOSS, SUM_ROUNDING, Options, SystemProblem
 from relbench.reliability.lives import Exponential
 from relbench.reliability.repair import Repairable
 from relbench.reliability.structure import system_losses
+from relbench.stopwatch import Stopwatch
 
 _MANY_OPTIONS = 300_000
 """Mixtures are always listed only up to a size. Past this many options, so are those of one component."""
