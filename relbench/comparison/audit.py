@@ -18,7 +18,8 @@ from relbench.comparison.nines import ObjectiveScale, is_near_one, unreliability
 from relbench.errors import InputError
 from relbench.exact.solution import Solution
 from relbench.files.documents import parse_document
-from relbench.files.tables import Table, read_table
+from relbench.files.table_sources import read_table
+from relbench.files.tables import Table
 from relbench.models.loading import find_problem, load_problem
 from relbench.models.solving import solve
 from relbench.study.progress import Progress

@@ -14,7 +14,8 @@ from relbench.comparison.results import UNRELIABILITY_COLUMNS
 from relbench.errors import InputError
 from relbench.files.documents import scalar
 from relbench.files.numerals import parse_number
-from relbench.files.tables import column_key, read_table
+from relbench.files.table_sources import read_table
+from relbench.files.tables import column_key
 from relbench.study.factors import RUN_COLUMNS, level_text
 
 _TRUE = ("true", "yes", "1", "y")

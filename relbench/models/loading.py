@@ -18,7 +18,8 @@ from relbench import plugins
 from relbench.errors import InputError, RowError, UnknownKeyError, unknown
 from relbench.files import shipped
 from relbench.files.documents import read_document
-from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame, table_from_mappings
+from relbench.files.table_sources import read_table, table_from_frame, table_from_mappings
+from relbench.files.tables import TableOptions, column_key
 from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.generation import generate
 from relbench.models.objectives import take_objectives, with_objectives

@@ -11,7 +11,8 @@ from typing import Any
 from relbench.arrays import Floats
 from relbench.errors import Caution, InputError, shorten
 from relbench.files.documents import read_document
-from relbench.files.tables import Table, column_key, read_table, table_from_frame
+from relbench.files.table_sources import read_table, table_from_frame
+from relbench.files.tables import Table, column_key
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.parts import with_every_column
 from relbench.problems.parts.spellings import usual_strategy

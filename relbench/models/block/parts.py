@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from relbench.errors import InputError, shorten, unknown
-from relbench.files.tables import TableOptions, column_key, read_table, table_from_frame
+from relbench.files.table_sources import read_table, table_from_frame
+from relbench.files.tables import TableOptions, column_key
 from relbench.problems.parts import Parts, with_every_column, with_one_spelling
 from relbench.problems.schema import as_name
 

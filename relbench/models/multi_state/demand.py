@@ -12,7 +12,8 @@ import numpy as np
 from relbench.arrays import Floats
 from relbench.errors import InputError
 from relbench.files.numerals import parse_number
-from relbench.files.tables import Table, read_table, table_from_frame
+from relbench.files.table_sources import read_table, table_from_frame
+from relbench.files.tables import Table
 from relbench.models.multi_state.schema import Level
 from relbench.reliability.capacities import thresholds
 

@@ -8,7 +8,8 @@ from typing import Any
 from relbench.errors import InputError, nearest, unknown
 from relbench.files.cells import is_stated
 from relbench.files.headers import column_key
-from relbench.files.tables import Recogniser, Table, TableOptions
+from relbench.files.table_sources import Recogniser
+from relbench.files.tables import Table, TableOptions
 from relbench.files.units import parse_unit, split_figure
 from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, Heading, is_measure, meaning_of, parse_heading
 from relbench.problems.parts.request import SWITCHED_OFF, Request, setting

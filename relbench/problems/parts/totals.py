@@ -8,7 +8,8 @@ from decimal import Decimal
 
 from relbench.errors import Caution, InputError
 from relbench.files.cells import Covered, is_stated
-from relbench.files.tables import TableOptions, line_of
+from relbench.files.table_sources import line_of
+from relbench.files.tables import TableOptions
 from relbench.files.units import plain_text
 from relbench.problems.parts.cells import CellReader
 from relbench.problems.parts.columns import Column, Columns, is_numeral
