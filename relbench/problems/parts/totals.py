@@ -1,6 +1,5 @@
 """Which rows of a table are parts, and which are totals, section headings or footnotes."""
 
-import enum
 import math
 import re
 from dataclasses import dataclass, field
@@ -10,27 +9,11 @@ from relbench.errors import Caution, InputError
 from relbench.files.cells import Covered, is_stated
 from relbench.files.table_sources import line_of
 from relbench.files.tables import TableOptions
-from relbench.files.units import plain_text
 from relbench.problems.parts.cells import CellReader
 from relbench.problems.parts.columns import Column, Columns, is_numeral
-from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES, parse_heading
+from relbench.problems.parts.headings import AMOUNTS, LIVES, NAMES
+from relbench.problems.parts.total_names import Hint, hint_in, is_a_total_if_last, names_the_system
 
-_TOTAL = (
-    r"(sub ?|grand ?)?totals?|totale[sn]?|totaal|totalt|totaux|sous total|gesamt(summe|system)?|insgesamt"
-    r"|(zwischen|end)summe|summe|итого|всего|合计|总计|小计|合計|小計|합계|جمع( کل)?|مجموع|toplam|razem|celkem"
-)
-_SUM = r"sum|sums|suma|somme|somma|soma|σ|∑|overall|combined|aggregate"
-_WHOLE = r"all|whole|entire|complete|everything|result|^system$"
-_ALONE_AT_THE_END = re.compile(rf"{_SUM}|((whole|entire|complete|series) )?system( in series)?")
-_SURE = re.compile(
-    rf"(.* )?({_TOTAL})|({_TOTAL}) (of|for|system|all|général|general)\b.*|sub ?total .*|zwischensumme .*"
-    rf"|sum of .*|(system|overall) ({_SUM}|system)|mission (time|length|duration)\b.*"
-)
-_LIKELY = re.compile(rf"(?<!\w)({_TOTAL}|{_SUM})(?!\w)")
-_POSSIBLE = re.compile(rf"\b({_WHOLE})\b")
-_OF_THE_SYSTEM = re.compile(r"\b(system|assembly|plant)\b")
-_OF_A_RESULT = r"mt[bt]f|failure rate|reliability|\bfit|cost|weight|λ"
-_ANY_HINT = re.compile(rf"{_TOTAL}|{_SUM}|{_WHOLE}|{_OF_A_RESULT}|system|mission")
 _FOOTNOTE = re.compile(r"[*†#¹]|(notes?|sources?|remarks?|nb)\b|.*:", re.IGNORECASE)
 _MOST_WORDS_IN_A_NAME = 3
 _TOLERANCE_OF_A_NAMED_TOTAL = 0.02
@@ -42,15 +25,6 @@ _DIGITS_COMPARED = 3
 _MOST_ROWS_SUMMED_UNASKED = 2000
 """A longer table is searched for sums only if some row is named like a total."""
 _MOST_ROWS_LISTED = 8
-
-
-class Hint(enum.IntEnum):
-    """How strongly a row's words say that it is a total."""
-
-    NONE = 0
-    POSSIBLE = 1
-    LIKELY = 2
-    SURE = 3
 
 
 @dataclass
@@ -186,8 +160,7 @@ class BodyFinder:
     def _is_a_total(self, row: int, hint: Hint, figures: dict[Column, float], runs: list[_Sums], is_last: bool) -> bool:
         if hint == Hint.SURE or (hint == Hint.LIKELY and not self._has_life(row)):
             return True
-        words = self._words(self._table.rows[row][self._name]) if is_last else ""
-        if len(self._body.rows) > 1 and _ALONE_AT_THE_END.fullmatch(words):
+        if is_last and len(self._body.rows) > 1 and is_a_total_if_last(self._table.rows[row][self._name]):
             return True
         if hint == Hint.LIKELY:
             if any(self._bears_out_its_name(figures, run) for run in runs):
@@ -235,7 +208,7 @@ class BodyFinder:
         digits = sum(independent.values())
         if run.rows > 2:
             digits += len(independent)
-        if _OF_THE_SYSTEM.search(self._words(self._table.rows[row][self._name])):
+        if names_the_system(self._table.rows[row][self._name]):
             digits += 1
         neighbour = self._table.rows[self._body.rows[-1] if self._body.rows else row + 1]
         pairs = zip(self._table.rows[row], neighbour, strict=True)
@@ -256,34 +229,13 @@ class BodyFinder:
         cells = self._table.rows[row]
         name = cells[self._name]
         if isinstance(name, str) and is_stated(name):
-            own = self._hint_in(name)
-            others = [self._hint_in(cells[index]) for index in self._labels if isinstance(cells[index], str)]
+            own = hint_in(name)
+            others = [hint_in(cells[index]) for index in self._labels if isinstance(cells[index], str)]
             # Beside a name, `Total` may be a maker. Its figures must bear it out.
             return max([own, *(Hint.LIKELY for hint in others if hint == Hint.SURE)])
         texts = [cell for cell in self._table.own_values(row) if isinstance(cell, str) and not is_numeral(cell)]
-        hints = [self._hint_in(text) for text in texts[:1]]
+        hints = [hint_in(text) for text in texts[:1]]
         return max([Hint.NONE, *(hint for hint in hints if hint != Hint.POSSIBLE)])
-
-    def _hint_in(self, text: str) -> Hint:
-        if not _ANY_HINT.search(plain_text(text)):
-            return Hint.NONE
-        words = self._words(text)
-        if _SURE.fullmatch(words):
-            return Hint.SURE
-        if re.search(_OF_A_RESULT, words):
-            figure = parse_heading(_OF_THE_SYSTEM.sub("", _LIKELY.sub("", text.casefold())).strip(" :=")).meaning
-            is_a_tag = re.fullmatch(r"fit[ \d]*", words)  # Of a flow transmitter.
-            is_a_result = figure in LIVES and not is_a_tag
-            if is_a_result or (figure in AMOUNTS and _LIKELY.search(words)):
-                return Hint.SURE
-        if _LIKELY.search(words):
-            return Hint.LIKELY
-        return Hint.POSSIBLE if _POSSIBLE.search(words) else Hint.NONE
-
-    @staticmethod
-    def _words(cell: object) -> str:
-        text = re.sub(r"(?<=\w) ?\(.*\)$", "", str(cell))
-        return " ".join(re.sub(r"[-:=.>#]|\*", " ", plain_text(text.replace("*", " "))).split())
 
     def _figures(self, row: int) -> dict[Column, float]:
         values = {column: self._number(row, column) for column in self._summed}
