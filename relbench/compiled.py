@@ -16,7 +16,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import llvmlite
@@ -52,11 +51,19 @@ def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
         return {}, {}
 
     class Library(JITCodeLibrary):
+        """numba optimises each function, and then the whole twice. Once gives kernels that are as fast."""
+
         def _optimize_functions(self, module: Any) -> None:
-            """numba builds an optimiser for each function, even for those that are only declared."""
             module.data_layout = self._codegen._data_layout
-            defined = [function for function in module.functions if not function.is_declaration]
-            super()._optimize_functions(SimpleNamespace(functions=defined))
+
+        def _optimize_final_module(self) -> None:
+            try:
+                passes, builder = self._codegen._module_pass_manager()
+            except (AttributeError, TypeError, ValueError):
+                warn_once(_NO_SHORT_CUTS)
+                super()._optimize_final_module()
+            else:
+                passes.run(self._final_module, builder)
 
     class LinkedLibrary(Library):
         """Each caller optimises and assembles its own copy of this code, so neither is done here."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import compiled
+from relbench.compiled import compiled, inner
 from relbench.problems.base import UNLIMITED, Constraint, Variable
 from relbench.problems.kernels import implements, mend_design, score_design
 from relbench.problems.networks import StructureSpec, compile_structure
@@ -59,13 +59,16 @@ def _mend_system(data: System, x: Floats) -> None:
     mend_design(data.blocks, x)
 
 
+@inner
+def _score_option(blocks: Any, subsystem: int, setting: Floats, row: Floats, work: Floats) -> None:
+    """Inner, like `_score_system`: numba compiles `score_block` once for each kind of caller."""
+    row[0] = score_block(blocks, subsystem, setting, 0, row[1:], work)
+
+
 @compiled
-def _score_options(blocks: Any, owner: Ints, settings: Floats, resources: int, work_size: int) -> Floats:
-    table = np.zeros((len(owner), 1 + resources))
-    work = np.empty(work_size)
+def _score_options(blocks: Any, owner: Ints, settings: Floats, table: Floats, work: Floats) -> None:
     for option in range(len(owner)):
-        table[option, 0] = score_block(blocks, owner[option], settings[option], 0, table[option, 1:], work)
-    return table
+        _score_option(blocks, owner[option], settings[option], table[option], work)
 
 
 def system_constraints(
@@ -169,5 +172,6 @@ class SystemProblem(SubsystemProblem):
         return self.tabulate(options.owner, settings, options.complete)
 
     def tabulate(self, owner: Ints, settings: Floats, complete: bool = True) -> Options:
-        table = _score_options(self.packed.blocks, owner, settings, len(self.resource_names), self.space.work_size)
+        table = np.zeros((len(owner), 1 + len(self.resource_names)))
+        _score_options(self.packed.blocks, owner, settings, table, np.empty(self.space.work_size))
         return Options(owner, settings, table, complete)

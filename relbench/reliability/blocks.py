@@ -150,7 +150,9 @@ def cold_losses(failures: Floats, k: int, switch: float, per_demand: bool) -> Fl
 
     `failures[j]` is the chance of `j` failures in all `k` positions; its last entry holds all larger counts.
     """
-    losses = np.full(k + len(failures) - 1, CERTAIN_FAILURE)
+    losses = np.empty(k + len(failures) - 1)
+    for units in range(k):
+        losses[units] = CERTAIN_FAILURE
     beyond = 0.0
     for spares in range(len(failures) - 2, -1, -1):
         beyond += failures[spares + 1]

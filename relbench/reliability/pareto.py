@@ -24,12 +24,13 @@ def is_dominated(row: Floats, kept: Floats, count: int) -> bool:
 @compiled
 def _sweep(rows: Floats, order: Ints, ends: Ints, most: int) -> Ints:
     """In sorted order a row can be dominated only by an earlier one. Each group ends at one of `ends`."""
-    chosen = np.empty(len(rows), dtype=np.int64)
-    kept, least = np.empty_like(rows), np.empty(rows.shape[1])
+    chosen = np.empty(len(rows), np.int64)
+    kept, least = np.empty(rows.shape), np.empty(rows.shape[1])
     total, start = 0, 0
     for end in ends:
         count = 0
-        least.fill(np.inf)
+        for column in range(len(least)):
+            least[column] = np.inf
         for position in range(start, end):
             row = rows[order[position]]
             sets_a_record = False
