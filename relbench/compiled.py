@@ -41,7 +41,7 @@ def warn_once(consequence: str) -> None:
     warnings.warn(f"relbench does not know numba {numba.__version__} well, so {consequence}.", stacklevel=1)
 
 
-def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
+def _quick_compilers(vectorises: bool = False) -> tuple[dict[str, Any], dict[str, Any]]:
     """The options for a kernel that Python calls, and for one that only other kernels do. They spare needless work."""
     try:
         from numba.core.codegen import JITCodeLibrary
@@ -58,7 +58,7 @@ def _quick_compilers() -> tuple[dict[str, Any], dict[str, Any]]:
 
         def _optimize_final_module(self) -> None:
             try:
-                passes, builder = self._codegen._module_pass_manager()
+                passes, builder = self._codegen._module_pass_manager(loop_vectorize=vectorises)
             except (AttributeError, TypeError, ValueError):
                 warn_once(_NO_SHORT_CUTS)
                 super()._optimize_final_module()
@@ -109,12 +109,22 @@ def _inner_options() -> dict[str, Any]:
 
 
 _CALLED_BY_PYTHON, _CALLED_BY_KERNELS = _quick_compilers()
+_VECTORISED, _ = _quick_compilers(vectorises=bool(numba.config.LOOP_VECTORIZE))
 INNER_OPTIONS = _inner_options() | _CALLED_BY_KERNELS
 
 
 def compiled(function: Function) -> Function:
     """Compile a kernel that Python calls. It may call kernels of its own file or of the shared layers."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **_CALLED_BY_PYTHON)(function)
+    return _cached(function, _CALLED_BY_PYTHON)
+
+
+def vectorised(function: Function) -> Function:
+    """`compiled`, for a kernel with long, plain loops. On short ones vector instructions only slow the compiler."""
+    return _cached(function, _VECTORISED)
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if not numba.config.DISABLE_JIT:
         try:
             _replace(dispatcher, "_cache", _KernelCache(function))

@@ -14,7 +14,7 @@ a column for each constraint, with `z` always in the first place, and `inverse` 
 import numpy as np
 
 from relbench.arrays import Bools, Floats, Ints
-from relbench.compiled import compiled, inner
+from relbench.compiled import inner, vectorised
 
 OBJECTIVE = -1
 """What stands for the column of `z`."""
@@ -32,7 +32,7 @@ def _add_multiple(target: Floats, factor: float, source: Floats, count: int) -> 
             target[index] += factor * source[index]
 
 
-@compiled
+@vectorised
 def extend_basis(rows: Floats, row: int, level_of: Ints, basis: Ints, inverse: Floats, size: int) -> None:
     """Add the slack of a new tangent, `row`, to a basis of `size` columns."""
     for place in range(size + 1):
@@ -112,7 +112,7 @@ def _pivot(inverse: Floats, values: Floats, expressed: Floats, leaving: int) -> 
             _add_multiple(inverse[place], -expressed[place], inverse[leaving], size)
 
 
-@compiled
+@vectorised
 def dual_simplex(
     rows: Floats, level_of: Ints, allowed: Bools, basis: Ints, inverse: Floats, cutoff: float, most_pivots: int
 ) -> tuple[Floats, Floats]:
@@ -157,7 +157,7 @@ def dual_simplex(
     return shares, multipliers
 
 
-@compiled
+@vectorised
 def price_options(
     rows: Floats, resources: int, start: Ints, allowed: Bools, multipliers: Floats
 ) -> tuple[float, Floats]:

@@ -11,7 +11,7 @@ resource, stored flat: a *row* runs along the last resource, and an option moves
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import compiled
+from relbench.compiled import vectorised
 from relbench.exact.solution import Pick
 
 METHOD = "dynamic programming"
@@ -52,7 +52,7 @@ def _common_step(amounts: Floats) -> float | None:
     return float(max(np.gcd.reduce(whole.astype(np.int64)), 1)) / _FINEST_STEPS
 
 
-@compiled
+@vectorised
 def _fill(start: Ints, values: Floats, amounts: Ints, shifts: Ints, row_budgets: Ints, width: int) -> Floats:
     best = np.full((len(start), len(row_budgets) * width), np.inf)
     for cell in range(best.shape[1]):

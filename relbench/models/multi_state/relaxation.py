@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relbench.arrays import Floats, Ints
-from relbench.compiled import compiled
+from relbench.compiled import vectorised
 from relbench.models.multi_state.question import Choices, band_ends
 from relbench.stopwatch import Stopwatch
 
@@ -76,7 +76,7 @@ def _gauges(room: Floats, scarce: Ints) -> Floats:
     return gauges if len(scarce) == 1 else np.vstack([gauges, gauges.mean(axis=0)])
 
 
-@compiled
+@vectorised
 def _step_back(later: Floats, own: Floats, below: Floats, taken: Ints, least: Floats) -> None:
     """Lower `least` to what each option loses by itself up to each band, with the `later` subsystems after it."""
     gauges, cells, bands = later.shape
@@ -112,7 +112,7 @@ def bounds_after(
     return _bounds_after(later, gauges, ends, shares, below, room, option_below, option_use, float(allowed), resource)
 
 
-@compiled
+@vectorised
 def _bounds_after(
     later: Floats,
     gauges: Floats,
@@ -163,7 +163,7 @@ def _bounds_after(
     return bounds
 
 
-@compiled
+@vectorised
 def _least_added(later: Floats, gauges: Floats, room: Floats, falls: Floats) -> float:
     least = 0.0
     for gauge in range(len(gauges)):
