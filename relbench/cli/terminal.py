@@ -54,7 +54,7 @@ def show(table: TextTable, columns: Iterable[str] | None = None, most_rows: int 
         grid.add_row(*(_text(table.total[index], "bold") for index in kept))
     _console().print(grid)
     if len(table.rows) > most_rows:
-        say([f"... and {len(table.rows) - most_rows:,} more rows in {table.name}.csv.\n"], "dim")
+        say([f"The first {most_rows} of {len(table.rows):,} rows. {table.name}.csv has them all.\n"], "dim")
 
 
 class _Bars(Progress):

@@ -91,7 +91,7 @@ def _input_text(cell: Any) -> str:
     if isinstance(cell, list | tuple):
         return " | ".join(map(_input_text, cell))
     if isinstance(cell, dict):
-        return ", ".join(f"{name} {_input_text(own)}" for name, own in cell.items())
+        return ": ".join(map(_input_text, cell.values()))  # A state, as a table's cell has it.
     return formats.number(cell, 9 if isinstance(cell, float) and 0.99 < cell < 1 else 6)
 
 

@@ -189,3 +189,9 @@ def test_a_demand_table_is_read_with_its_own_decimal_mark(tmp_path, mark):
     problem = load(demand=tmp_path / "load.csv")
     assert [(each.level, each.duration) for each in problem.spec.demand] == [(1.25, 2), (0.5, 1.5)]
     assert "give the capacities in the same unit" in " ".join(problem.notes)
+
+
+def test_the_page_lists_a_units_states_as_they_are_typed(cli, tmp_path):
+    cli("task=init", "model=multi_state", "output=station")
+    cli("task=solve", "problem=station", "output=out")
+    assert ">120: 0.94 | 60: 0.05 | 0: 0.01<" in (tmp_path / "out/solution.html").read_text(encoding="utf-8")
