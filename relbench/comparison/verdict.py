@@ -11,9 +11,11 @@ from relbench.comparison.focus import focus_across_cases, focus_case_by_case
 from relbench.comparison.ranking import EVEN_CHANCE, Comparison, Duel, Standings
 from relbench.comparison.results import Case, Entry
 from relbench.comparison.speed import speed_on_case
+from relbench.comparison.tally import reached, tally
 from relbench.pages import formats
 
-_MOST_CASES_TOLD = 8
+_FEW_CASES = 8
+_MOST_CASES_TOLD = 4
 _MOST_ENTRIES_TOLD = 4
 _MOST_FACTORS_TOLD = 3
 _AMONG_BLACK_BOXES = "Among the black-box searches"
@@ -23,7 +25,7 @@ _REFERENCE_NAMES = {"best_found": "the best value found", "optimal": "the proven
 def verdict(comparison: Comparison) -> list[str]:
     if len(comparison.entries) < 2:
         sentences = ["With fewer than two algorithms there is nothing to compare."]
-        for case in comparison.cases[:_MOST_CASES_TOLD]:
+        for case in comparison.cases[:_FEW_CASES]:
             sentences += [_achievement(case, entry) for entry in case.samples]
         return sentences
     standings = comparison.standings
@@ -52,10 +54,10 @@ def factor_verdict(effects: Effects, alpha: float) -> list[str]:
 
 
 def _has_enough_cases(comparison: Comparison, standings: Standings) -> bool:
-    """Whether the cases are too many to tell one by one, and enough for a win on all of them to be significant."""
+    """Whether the cases are more than a few, and enough for a win on all of them to be significant."""
     pairs_raced = {(duel.a, duel.b) for duel in comparison.speed_duels}
     tests = len(standings.pairs) + len(pairs_raced)
-    return standings.cases > _MOST_CASES_TOLD and comparison.can_test_across_cases(tests)
+    return standings.cases > _FEW_CASES and comparison.can_test_across_cases(tests)
 
 
 def _count_tests(comparison: Comparison) -> int:
@@ -79,28 +81,41 @@ def _who_sees_more(comparison: Comparison) -> list[str]:
 
 
 def _case_by_case(comparison: Comparison) -> list[str]:
-    told = comparison.cases[:_MOST_CASES_TOLD]
     focus = comparison.results.focus
     sentences = focus_case_by_case(comparison, focus) if focus else []
-    sentences += [_on_case(comparison, case, list(case.samples), f"On {case.label}") for case in told]
-    sentences += _speed_case_by_case(comparison, told, comparison.entries, "On")
+    count = len(comparison.cases)
+    if count <= _MOST_CASES_TOLD:
+        sentences += _each_case(comparison)
+        basis = f"These findings hold for {'one problem' if count == 1 else f'each of {count} problems'}"
+    else:
+        sentences += _tallies(comparison)
+        basis = "These counts are of differences on single problems"
+    tests = f"{_count_tests(comparison)} tests" + (", of final values and of speed" if comparison.speed_duels else "")
+    caveat = "So few problems say little about others." if count <= _FEW_CASES else "The tables have each problem."
+    sentences.append(
+        f"{basis}, at the {100 * comparison.alpha:g}% level with Holm's correction over all {tests}. {caveat}"
+    )
+    return sentences
+
+
+def _each_case(comparison: Comparison) -> list[str]:
+    cases = comparison.cases
+    sentences = [_on_case(comparison, case, list(case.samples), f"On {case.label}") for case in cases]
+    sentences += _speed_case_by_case(comparison, cases, comparison.entries, "On")
     sentences += _who_sees_more(comparison)
     black_boxes = _black_boxes(comparison)
-    shared = [case for case in told if len(case.samples.keys() & black_boxes) > 1]
+    shared = [case for case in cases if len(case.samples.keys() & black_boxes) > 1]
     for case in shared:
         present = [entry for entry in black_boxes if entry in case.samples]
         sentences.append(_on_case(comparison, case, present, f"{_AMONG_BLACK_BOXES} on {case.label}"))
-    sentences += _speed_case_by_case(comparison, shared, black_boxes, f"{_AMONG_BLACK_BOXES} on")
+    return sentences + _speed_case_by_case(comparison, shared, black_boxes, f"{_AMONG_BLACK_BOXES} on")
 
-    count = len(comparison.cases)
-    scope = "one problem" if count == 1 else f"each of {count} problems"
-    tests = f"{_count_tests(comparison)} tests" + (", of final values and of speed" if comparison.speed_duels else "")
-    caveat = "So few problems say little about others." if count <= _MOST_CASES_TOLD else "The tables have the rest."
-    sentences.append(
-        f"These findings hold for {scope}, at the {100 * comparison.alpha:g}% level with Holm's correction over all "
-        f"{tests}. {caveat}"
-    )
-    return sentences
+
+def _tallies(comparison: Comparison) -> list[str]:
+    sentences = tally(comparison, comparison.entries, f"Over the {len(comparison.cases)} problems")
+    sentences += _who_sees_more(comparison)
+    black_boxes = _black_boxes(comparison)
+    return sentences + (tally(comparison, black_boxes, _AMONG_BLACK_BOXES) if black_boxes else [])
 
 
 def _speed_case_by_case(comparison: Comparison, cases: list[Case], entries: list[Entry], lead_in: str) -> list[str]:
@@ -236,9 +251,7 @@ def _who_beats_whom(order: list[Entry], separated: set[tuple[Entry, Entry]]) -> 
 def _lead(comparison: Comparison, leader: Entry, runner_up: Entry) -> str:
     duels = [duel for duel in comparison.duels if {duel.a, duel.b} == {leader, runner_up}]
     chance = np.mean([duel.chance(leader) for duel in duels])
-    cases = [case for case in comparison.cases if leader in case.samples]
-    hits = np.concatenate([case.hits(case.samples[leader].values) for case in cases])
     return (
         f"Averaged over the problems, {leader.label} beats {runner_up.label} in {formats.pairings(float(chance))}, "
-        f"and it reached the reference in {hits.sum():,} of {len(hits):,} runs."
+        f"and {reached(comparison, leader)}."
     )

@@ -75,6 +75,21 @@ def test_across_many_problems_the_verdict_covers_speed_black_boxes_and_the_focus
     assert "In evaluations to a common target, c is sooner than a and b; a is sooner than b." in sentences
 
 
+def test_the_verdict_on_several_problems_counts_the_leaders_wins_and_losses():
+    quick, slow = hitting_at(range(5, 15)), hitting_at(range(500, 510))
+    poor = [[(900 + run, 3)] for run in range(10)]
+    sentences = verdict(compare([[slow, poor, quick]] * 3 + [[poor, poor, quick]] * 2 + [[slow, poor, poor]]))
+    assert sentences[0] == (
+        "Over the 6 problems, c ranks first, and it reached the reference in 50 of 60 runs. "
+        "It is better than b on 5 problems; than a on 2 problems. It is worse than a on 1 problem."
+    )
+    assert sentences[1].startswith(
+        "At a common target, c is sooner than a and b on 5 problems. It is later than a on 1"
+    )
+    assert sentences[3].startswith("Among the black-box searches, a ranks first")
+    assert sentences[3].endswith("It is better than b on 4 problems.")
+
+
 def false_findings_of_speed(lowest, repeats):
     rng, false = np.random.default_rng(0), 0
     for _ in range(repeats):
@@ -90,11 +105,11 @@ def test_equal_searches_differ_in_speed_no_more_often_than_alpha(lowest):
     assert 0 < false_findings_of_speed(lowest, 600) <= stats.binom.ppf(0.99, 600, 0.05)
 
 
-@pytest.mark.parametrize(("problems", "repeats"), [(2, 200), (10, 60)])
+@pytest.mark.parametrize(("problems", "repeats"), [(2, 200), (6, 60), (10, 60)])
 def test_the_whole_verdict_on_equal_searches_errs_no_more_often_than_alpha(problems, repeats):
     rng, false = np.random.default_rng(0), 0
     for _ in range(repeats):
         runs = [[[random_run(rng, 1.5) for _ in range(8)] for _ in range(3)] for _ in range(problems)]
         text = " ".join(verdict(compare(runs, focus=0)))
-        false += any(claim in text for claim in ("is better", "is worse", "sooner than"))
+        false += any(claim in text for claim in ("is better", "is worse", "sooner than", "later than"))
     assert false <= stats.binom.ppf(0.99, repeats, 0.05)
