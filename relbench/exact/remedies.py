@@ -58,13 +58,13 @@ def system_remedies(what_if: WhatIf, **for_the_cheapest: Any) -> list[str]:
         if found := what_if.attempt(limits=ample | stated | {name: AMPLE}, minimize=name, **cheapest):
             remedies.append(raise_limits(problem, found.use, found.is_proven))
     if target and (found := what_if.attempt(limits=ample | stated, **most_reliable)):
-        remedies.append(lower_target(key, target, math.exp(-found.value)))
+        remedies.append(lower_target(key, target, math.exp(-found.value), found.is_proven))
     if remedies:
         return remedies
     if found := what_if.attempt(limits=ample, minimize=problem.spec.minimize or names[0], **cheapest):
         return [f"No one limit is at fault alone. {raise_limits(problem, found.use, is_least=False)}"]
     if target and (found := what_if.attempt(limits=ample, **most_reliable)):
-        return [f"Whatever the limits, {lower_target(key, target, math.exp(-found.value))}"]
+        return [f"Whatever the limits, {lower_target(key, target, math.exp(-found.value), found.is_proven)}"]
     return []
 
 
@@ -80,8 +80,9 @@ def raise_limits(problem: ReliabilityProblem, use: Floats, is_least: bool) -> st
     return "; ".join(faults) + "." if faults else ""
 
 
-def lower_target(key: str, wanted: float, reachable: float) -> str:
-    return f"{key} is {wanted:.15g}, and the best design reaches {_rounded_down(float(reachable))}."
+def lower_target(key: str, wanted: float, reachable: float, is_best: bool) -> str:
+    design = "the best design" if is_best else "the best design found in the time"
+    return f"{key} is {wanted:.15g}, and {design} reaches {_rounded_down(float(reachable))}."
 
 
 def _rounded_up(amount: float) -> str:

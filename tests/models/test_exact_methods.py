@@ -1,5 +1,6 @@
 import itertools
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,10 @@ from hypothesis import strategies as st
 
 import relbench
 from relbench import load_problem
+from relbench.exact.remedies import WhatIf, system_remedies
+from relbench.models import model_of
 from relbench.models.improvement.problem import CURVES
+from relbench.stopwatch import Stopwatch
 from tests import oracle
 
 SEEDS = st.integers(0, 10**6)
@@ -168,6 +172,16 @@ def test_when_nothing_fits_each_remedy_works_and_is_the_least(name, keys):
 )
 def test_impossible_limits_are_named(name, keys, message):
     assert message in relbench.solve(name, keys).message
+
+
+def test_a_remedy_without_a_proof_is_not_called_the_best_or_the_least():
+    def without_a_bound(problem, stopwatch, tolerance):
+        return replace(model_of(problem).solve(problem, stopwatch, tolerance), bound=0.0)
+
+    problem = relbench.load_problem("fyffe", minimize="cost", min_reliability=0.99, mixing=False)
+    text = " ".join(system_remedies(WhatIf(problem, without_a_bound, Stopwatch())))
+    assert "the best design found in the time reaches" in text and "it would do at" in text
+    assert "the best design reaches" not in text and "the least" not in text
 
 
 def test_a_long_chain_of_blocks_gets_a_design():

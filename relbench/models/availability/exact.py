@@ -53,10 +53,12 @@ def remedies(problem: AvailabilityProblem, stopwatch: Stopwatch) -> list[str]:
     if cheapest := what_if.attempt(limits=ample, stop_cost=0.0, reduced_load_cost=0.0):
         found.append(raise_limits(problem, cheapest.use, cheapest.is_proven))
     if most_available := what_if.attempt(**only_stops_count):
-        found.append(lower_target("min_availability", wanted, 1 - most_available.use[STOPPED]))
+        found.append(
+            lower_target("min_availability", wanted, 1 - most_available.use[STOPPED], most_available.is_proven)
+        )
     if found:
         return found
     if best := what_if.attempt(limits=ample, **only_stops_count):
-        lowered = lower_target("min_availability", wanted, 1 - best.use[STOPPED])
+        lowered = lower_target("min_availability", wanted, 1 - best.use[STOPPED], best.is_proven)
         return [f"Both limits are at fault. {lowered} Then {raise_limits(problem, best.use, is_least=False)}"]
     return []
