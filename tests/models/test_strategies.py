@@ -179,6 +179,13 @@ def test_an_availability_out_of_reach_names_its_own_key():
     assert "min_availability is 0.999999, and the best design reaches 0.999599" in answer.message
 
 
+@pytest.mark.parametrize(("target", "remedy"), [(0.9999, "mixing=true"), (1 - 1e-9, "prevent the common cause")])
+def test_a_common_cause_that_caps_the_design_is_named(target, remedy):
+    parts = [{"subsystem": "s", "component": name, "availability": 0.99, "cost": 1} for name in "ab"]
+    answer = relbench.solve({"parts": parts}, minimize="cost", min_availability=target, common_cause=0.1, max_units=6)
+    assert answer.status == "infeasible" and remedy in answer.message
+
+
 def test_the_cheapest_mixed_strategy_needs_no_max_units():
     spec = {"parts": [{"subsystem": "s", "mtbf": 100, "cost": 2}], "mission_time": 100, "minimize": "cost"}
     # With a perfect switch one unit runs, and four failures or more have the chance 0.019, five 0.0037.

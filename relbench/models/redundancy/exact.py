@@ -19,7 +19,19 @@ def remedies(problem: RedundancyProblem, stopwatch: Stopwatch) -> list[str]:
     any_design: dict[str, Any] = {}
     if not problem.spec.least_chance:  # Then the fewest units will do, and more need not be listed.
         any_design["max_units"] = max(max(each.min_units, each.k, each.owned) for each in problem.catalogue.subsystems)
-    found = system_remedies(WhatIf(problem.in_counts(), solve, stopwatch), **any_design)
+    what_if = WhatIf(problem.in_counts(), solve, stopwatch)
+    found = system_remedies(what_if, **any_design)
+    components = (component for each in problem.catalogue.subsystems for component in each.components)
+    if problem.spec.least_chance and any(component.has_common_cause for component in components):
+        found += _against_common_cause(what_if)
     if found or stopwatch.expired:
         return found
     return [f"Raise the limits or max_units, or lower min_{problem.chance}."]
+
+
+def _against_common_cause(what_if: WhatIf) -> list[str]:
+    if not what_if.problem.spec.mixing and what_if.attempt(mixing=True):
+        return ["it would do with mixing=true, since different components share no common cause."]
+    if what_if.attempt(common_cause=0.0):
+        return ["prevent the common cause, which caps what more units of one component can give."]
+    return []
