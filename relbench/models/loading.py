@@ -26,7 +26,16 @@ from relbench.models.objectives import take_objectives, with_objectives
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
-from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile, refused_fields
+from relbench.problems.parts import (
+    Parts,
+    Request,
+    from_table,
+    hopeful_blanks,
+    read_keys,
+    recogniser,
+    reconcile,
+    refused_fields,
+)
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
 from relbench.stopwatch import Stopwatch
 from relbench.validation import describe, first_mistake
@@ -198,7 +207,8 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     problem.states_its_time_unit = "mission_time" in keys.units
     if parts and parts.resource_units:
         problem.resource_units = parts.resource_units
-    problem.notes = (parts.notes if parts else []) + unit_notes + file_notes + problem.notes
+    parts_notes = parts.notes + hopeful_blanks(parts.rows, document) if parts else []
+    problem.notes = parts_notes + unit_notes + file_notes + problem.notes
     return with_objectives(problem, question)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import relbench
+from relbench.errors import Caution
 
 YEAR = {"mission_time": 8760}
 BILL = """Subsystem,Component,MTBF (h),Cost
@@ -183,3 +184,15 @@ def test_a_solve_warns_when_the_design_in_hand_is_another_system(table):
 
 def test_a_short_mission_with_its_unit_raises_no_doubt(table):
     assert not relbench.evaluate(table("subsystem,MTBF (h)\npump,100000"), mission_time="24 hours").warnings
+
+
+@pytest.mark.parametrize(("column", "value"), [("common_cause", 0.1), ("error_factor", 3)])
+def test_a_blank_that_flatters_one_alternative_is_a_warning(table, column, value):
+    def warnings(second, **keys):
+        text = f"subsystem,component,mtbf,cost,{column}\npump,A,4e4,100,{value}\n,B,4e4,110,{second}\nvalve,C,9e4,5,"
+        notes = relbench.load_problem(table(text), limits={"cost": 400}, **YEAR, **keys).notes
+        return [note for note in notes if isinstance(note, Caution)]
+
+    (warning,) = warnings("")
+    assert f"'{column}' holds for a row, and is blank in some rows of pump." in warning
+    assert warnings(value) == warnings("", **{column: value}) == []
