@@ -179,9 +179,6 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
     def locate(key: str) -> Path:
         return _path_of(document[key], folder, is_typed=key in settings)
 
-    file_notes: list[str] = []
-    if model.read_files:
-        document, file_notes = model.read_files(document, locate)
     source = locate("parts") if isinstance(document.get("parts"), str | os.PathLike) else document.get("parts")
     totalled = purpose.totalled if issubclass(schema.row, ResourceRow) else ()
     request = Request(schema.row, resources, totalled, keys.mission, rates_a_design=purpose.build is not None)
@@ -193,6 +190,9 @@ def _load(document: Document, settings: Settings, where: str, folder: Path, purp
         parts = _with_rows_changed(parts, row_settings, request, where)
     if parts and keys.installed:
         parts.rows = [row if "quantity" in row else {"units": keys.installed} | row for row in parts.rows]
+    file_notes: list[str] = []
+    if model.read_files:
+        document, file_notes = model.read_files(document, locate, parts)
     timings = parts.timings if parts else []
     with _mistakes_located(where):
         keys.document = document

@@ -11,6 +11,7 @@ from relbench.exact.heuristic import search_without_proof
 from relbench.exact.solution import Solution
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.generation import Family
+from relbench.problems.parts import Parts
 from relbench.stopwatch import Stopwatch
 
 if TYPE_CHECKING:  # It loads pandas and matplotlib, which a worker never needs.
@@ -19,6 +20,7 @@ if TYPE_CHECKING:  # It loads pandas and matplotlib, which a worker never needs.
 
 Problem = TypeVar("Problem", bound=ReliabilityProblem)
 Columns = Mapping[str, Any]
+Document = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,9 @@ class Model(Generic[Problem]):
 
     rates: UncertainRates[Problem] | None = None
 
-    read_files: Callable[[dict[str, Any], Callable[[str], Path]], tuple[dict[str, Any], list[str]]] | None = None
+    read_files: Callable[[Document, Callable[[str], Path], Parts | None], tuple[Document, list[str]]] | None = None
     """A document with the files that its keys name, other than `parts`, read into it, and notes on the reading. The
-    second argument gives the path that a key names."""
+    second argument gives the path that a key names, and the third is the parts as they were read."""
 
     reliability_over_time: Callable[[Problem, Floats], Columns] | None = None
     fuzzy_reliability: Callable[[Problem, Floats], Columns] | None = None

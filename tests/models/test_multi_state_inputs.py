@@ -195,3 +195,47 @@ def test_the_page_lists_a_units_states_as_they_are_typed(cli, tmp_path):
     cli("task=init", "model=multi_state", "output=station")
     cli("task=solve", "problem=station", "output=out")
     assert ">120: 0.94 | 60: 0.05 | 0: 0.01<" in (tmp_path / "out/solution.html").read_text(encoding="utf-8")
+
+
+def generators(header, capacity, demand, **columns):
+    parts = pd.DataFrame([{"subsystem": "gen", header: capacity, "availability": 0.95, "units": 5} | columns])
+    return relbench.evaluate(parts, model="multi_state", demand=pd.DataFrame(demand))
+
+
+@pytest.mark.parametrize(
+    ("header", "capacity", "columns", "level_header", "level"),
+    [
+        ("Capacity (kW)", 800, {}, "Level (MW)", 3.2),
+        ("Capacity (MW)", 0.8, {}, "Level (kW)", 3200),
+        ("capacity", 800, {"Capacity unit": "kW"}, "Level [MW]", 3.2),
+        ("Capacity (each)", 800, {}, "Level (kW)", 3200),
+        ("Capacity (m³/h)", 800, {}, "Level (m3/h)", 3200),
+    ],
+)
+def test_a_demand_is_taken_in_the_unit_of_the_capacities(header, capacity, columns, level_header, level):
+    answer = generators(header, capacity, {level_header: [level], "duration": [1]}, **columns)
+    assert answer.objective == pytest.approx(0.95**5 + 5 * 0.95**4 * 0.05)
+    assert not answer.warnings
+
+
+@pytest.mark.parametrize(("of_capacities", "of_levels"), [("l/s", "m3/h"), ("mW", "MW"), ("kVA", "MW"), ("MW", "%")])
+def test_units_that_cannot_be_converted_are_a_warning(of_capacities, of_levels):
+    answer = generators(f"Capacity ({of_capacities})", 800, {f"Level ({of_levels})": [30], "duration": [1]})
+    assert "neither was converted" in answer.warnings[0]
+
+
+def test_capacities_in_two_units_are_refused():
+    parts = pd.DataFrame([PUMP | {"Capacity unit": "kW"}, PUMP | {"subsystem": "line", "Capacity unit": "MW"}])
+    with pytest.raises(relbench.InputError, match=r"row 2.*in kW and in MW"):
+        relbench.load_problem(QUESTION | {"parts": parts})
+
+
+@pytest.mark.parametrize(
+    ("header", "totals"), [("Duration (% of time exceeded)", [50, 10, 100]), ("Duration (cumulative)", [90, 100, 50])]
+)
+def test_a_load_duration_curve_is_taken_step_by_step(header, totals):
+    levels = [3000, 4000, 2000]
+    in_steps = generators("capacity", 800, {"level": levels, "duration": [40, 10, 50]})
+    assert generators("capacity", 800, {"level": levels, header: totals}).objective == pytest.approx(in_steps.objective)
+    with pytest.raises(relbench.InputError, match="neither falls nor rises"):
+        generators("capacity", 800, {"level": levels, header: [90, 10, 50]})

@@ -1,7 +1,7 @@
 """Multi-state systems: units with capacities, against a demand that varies."""
 
 from relbench.models.multi_state import exact, page, problem, remedies, words
-from relbench.models.multi_state.demand import read_demand
+from relbench.models.multi_state.demand_tables import read_demand
 from relbench.models.multi_state.families import FAMILIES
 from relbench.models.multi_state.rates import RATES
 from relbench.models.record import Model

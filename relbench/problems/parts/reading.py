@@ -13,6 +13,7 @@ from relbench.files.tables import Table
 from relbench.files.units import Unit, counts_usage, split_figure
 from relbench.problems.parts import naming
 from relbench.problems.parts.arrangements import arrange
+from relbench.problems.parts.capacity_units import capacity_unit
 from relbench.problems.parts.cells import CellReader, measures_in
 from relbench.problems.parts.columns import RECIPROCALS, Column, Columns, holds_numbers, is_numeral
 from relbench.problems.parts.headings import AMOUNTS, CHANCES, LIVES, TIMED, is_measure
@@ -72,11 +73,13 @@ class _Reading:
         self._notes += naming.number_repeats(rows, columns)
         self._notes += self._votes_that_share_a_subsystem(rows, values)
 
+        of_capacities = capacity_unit(columns, self._body.rows) if rows else ""
         passed_over = [*self._left_out.values(), *unused_notes(columns, set(self._left_out))]
         notes = [*self._names_understood(), *self._notes, *self._body.notes, *passed_over]
         places = [table.place(row) for row in self._body.rows]
+        timings = list(self._timings.values())
         return Parts(
-            rows, places, list(dict.fromkeys(notes)), list(self._timings.values()), passed_over, self._resource_units()
+            rows, places, list(dict.fromkeys(notes)), timings, passed_over, self._resource_units(), of_capacities
         )
 
     def _resource_units(self) -> dict[str, str]:

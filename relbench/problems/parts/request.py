@@ -59,6 +59,7 @@ class Parts:
     passed_over: list[str] = field(default_factory=list)
     """The notes on columns that were not read, which may explain why a row lacks something."""
     resource_units: dict[str, str] = field(default_factory=dict)
+    capacity_unit: str = ""
 
 
 def refused_fields(schema: type[BaseModel]) -> list[str]:
