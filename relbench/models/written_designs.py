@@ -20,6 +20,7 @@ from relbench.problems.parts.spellings import usual_strategy
 _DOCUMENT_SUFFIXES = (".json", ".yaml", ".yml")
 _SHORTHAND_START = re.compile(r"\s*[A-Z]\d*:(\d+x|\s|$)")
 _NAMES_OF_A_COUNT = ("units", "quantity", "qty", "count", "installed")
+_SETTINGS_OF_THE_PROBLEM = ("repair_crews", "common_cause", "dormancy", "error_factor")
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Bill:
 
     def doubts(self, problem: ReliabilityProblem, x: Floats) -> list[str]:
         """Where the bill and the parts may mean different things."""
-        doubts: list[str] = []
+        doubts = self._unused_settings(problem)
         multiplies = any(getattr(part, "quantity", None) not in (None, 1) for part in problem.spec.parts)
         lines = problem.bill(x)
         if multiplies and self._count_column in ("quantity", "qty") and all(row.get("needed", 1) == 1 for row in lines):
@@ -72,6 +73,19 @@ class Bill:
                 )
                 return [*doubts, Caution(f"{reason}, and that was used. To change it, set k as a key or a column.")]
         return doubts
+
+    def _unused_settings(self, problem: ReliabilityProblem) -> list[str]:
+        cautions: list[str] = []
+        for name in _SETTINGS_OF_THE_PROBLEM:
+            key = getattr(problem.spec, name, None)
+            used = {(part.subsystem, getattr(part, name, None) if key is None else key) for part in problem.spec.parts}
+            stated = {(row.get("subsystem"), row[column_key(name)]) for row in self.rows if column_key(name) in row}
+            if stated - used:
+                remedy = "Set it as a key, or as a column of the parts."
+                cautions.append(
+                    Caution(f"The design's column '{name}' was not used: it belongs to the problem. {remedy}")
+                )
+        return cautions
 
     def rows_of(self, subsystems: list[str]) -> list[list[int]]:
         """The rows of each subsystem, which must have some."""

@@ -196,3 +196,11 @@ def test_a_blank_that_flatters_one_alternative_is_a_warning(table, column, value
     (warning,) = warnings("")
     assert f"'{column}' holds for a row, and is blank in some rows of pump." in warning
     assert warnings(value) == warnings("", **{column: value}) == []
+
+
+@pytest.mark.parametrize(("column", "value"), [("repair_crews", 1), ("common_cause", 0.1), ("error_factor", 3)])
+def test_a_setting_in_a_bill_of_materials_is_a_warning_unless_the_problem_has_it(table, column, value):
+    design = pd.DataFrame({"subsystem": ["server", "switch"], "units": 2, column: value})
+    (warning,) = relbench.evaluate(table(REPAIRED), design, measure="availability").warnings
+    assert f"The design's column '{column}' was not used" in warning
+    assert not relbench.evaluate(table(REPAIRED), design, measure="availability", **{column: value}).warnings
