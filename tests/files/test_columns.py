@@ -154,6 +154,10 @@ def test_a_figure_for_the_whole_quantity_counts_once(header, cells):
         ("Quantitty", 3, "table.columns.quantity=Quantitty"),
         ("n", 3, "table.columns.quantity=n"),
         ("MTTR (shifts)", 3, "unknown unit 'shifts'"),
+        ("Standby failure rate", 1e-4, "column dormancy"),
+        ("Standby failure rate (FIT)", 100, "column dormancy"),
+        ("Unavailability", 0.02, "one minus it"),
+        ("MTTR,MDT", "8,72", "table.columns.mttr=MDT"),
         ("Owned", "yes", "cannot be read as owned"),
     ],
 )
@@ -165,6 +169,11 @@ def test_a_model_without_quantities_or_repair_says_so():
     found = read("subsystem,units,reliability,cost,Qty,MTTR\na,2,0.9,1,3,8\n", model="improvement", limits={"cost": 9})
     assert "this model has no 'quantity'" in found.cautions
     assert "this model has no 'mttr'" in found.cautions
+
+
+def test_a_model_without_voting_does_not_ask_for_it():
+    text = "subsystem,Redundancy,capacity,availability,cost\na,2oo3,50,0.9,1\n"
+    assert "has no voting or standby" in read(text, model="multi_state", demand=100, limits={"cost": 9}).cautions
 
 
 @pytest.mark.parametrize("cell", ["", "TBD", "-", "-5", "1|2|3", "€4"])

@@ -144,7 +144,7 @@ def parse_heading(header: str) -> Heading:
 
     for key, rest in _names_within(outside):
         meaning, rank = _MEANINGS[key]
-        if meaning == "life_or_rate" and rest:
+        if (meaning == "life_or_rate" and rest) or (meaning == "arrangement" and _names_a_time(rest)):
             continue
         if is_extended and meaning not in ("failure_rate", "base_rate", "quantity", "units", *AMOUNTS):
             continue
@@ -160,6 +160,10 @@ def parse_heading(header: str) -> Heading:
     if counts_usage(words) and words.startswith("fail"):
         return Heading("failure_rate", len(_MEANINGS), (words,), is_extended)
     return Heading(None, 0, _as_typed((_unit_at_end(outside), *remarks), header), is_extended)
+
+
+def _names_a_time(text: str) -> bool:
+    return _MEANINGS.get(column_key(text), (None, 0))[0] in TIMED
 
 
 def _names_within(text: str) -> list[tuple[str, str]]:

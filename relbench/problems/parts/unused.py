@@ -18,6 +18,8 @@ _FACTORS = (
     r"|(quality|environment(al)?|stress|temperature|derating|acceleration|adjustment) factor"
     r"|multiplier"
 )
+_ANOTHER_WAY = "Allow for it in the other columns, or use another model."
+_VOTING = r"redundan|voting|stand ?by|parallel"
 _NOT_MODELLED = {
     r"duty|utili[sz]ation|usage|(operating|running|run|on) (hours|time)|hours (per|/) ?(day|week|year)": (
         "every unit is taken to run for the whole mission. Multiply each rate by the share of the time that it runs"
@@ -29,9 +31,11 @@ _NOT_MODELLED = {
     r"(test|inspection|maintenance|overhaul|replacement|service|pm) (interval|period|frequency)|proof test|^ti$": (
         "nothing is tested or renewed during the mission. Set mission_time to the interval to rate one of them"
     ),
-    r"redundan|voting|stand ?by|parallel": (
-        "it gives no redundancy. Write it as in 2oo3 or N+1, or in columns k, units and strategy"
+    r"(stand ?by|dormant|idle|storage) (fail(ure)? rate|mt[bt]f|λ|lambda)": (
+        "a waiting spare fails at a share of the working rate. Give that share in a column dormancy, with strategy=warm"
     ),
+    r"unavailab": "give one minus it in a column availability",
+    _VOTING: ("it gives no redundancy. Write it as in 2oo3 or N+1, or in columns k, units and strategy"),
     _FACTORS: "rates are used as they stand. If they do not include this factor, multiply them by it",
     r"\b[bl] ?10d?\b|(service|useful|design|rated|shelf|wear ?out) life|life ?time|^life\b|wear ?out": (
         "wear-out counts only through a distribution. Give such parts a Weibull shape and scale"
@@ -105,6 +109,10 @@ def _caution(columns: Columns, index: int) -> str | None:
             f"{opening}, so units fail independently. Is it the share of failures that have a common cause? Then say "
             f"{setting('table.columns.common_cause', header)}. If it is a Weibull shape, add a column Eta."
         )
+    if meaning == "mttr" and columns.named("mttr"):
+        return _second_repair_time(columns, index)
+    if "k" not in columns.fields and re.search(_VOTING, words):
+        return f"{opening}, since this model has no voting or standby. {_ANOTHER_WAY}"
     if meaning not in _CHANGE_THE_ANSWER:
         for pattern, advice in _NOT_MODELLED.items():
             if re.search(pattern, words) and not (pattern == _FACTORS and _has_predicted_rates(columns)):
@@ -116,7 +124,17 @@ def _caution(columns: Columns, index: int) -> str | None:
         return f"{opening}. If it is '{meaning}', say {setting(f'table.columns.{meaning}', header)}."
     if meaning == "quantity" and "units" in columns.fields and not columns.named("units"):
         return f"{opening}. If it is the number of units installed, say {setting('table.columns.units', header)}."
-    return f"{opening}, since this model has no '{meaning}'. Allow for it in the other columns, or use another model."
+    return f"{opening}, since this model has no '{meaning}'. {_ANOTHER_WAY}"
+
+
+def _second_repair_time(columns: Columns, index: int) -> str | None:
+    """A mean down time includes the waiting that a mean time to repair leaves out."""
+    table, read = columns.table, columns.named("mttr")[0]
+    if read.is_chosen or all(row[index] == row[read.index] for row in table.rows):
+        return None
+    header, used = table.headers[index], table.headers[read.index]
+    remedy = setting("table.columns.mttr", header)
+    return f"'{header}' was not used: '{used}' was. If a unit is down for as long as '{header}' says, say {remedy}."
 
 
 def _meaning_resembled(columns: Columns, index: int) -> str | None:
