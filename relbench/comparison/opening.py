@@ -147,6 +147,8 @@ def _gap_meaning(case: Case) -> str:
         return f"the share of the reference's hypervolume that a run misses, in {_names(case.objectives)}"
     if measure.is_zero(case.reference.value):
         return f"the plain difference between a run's {name} and the reference"
+    if measure.is_reliability and measure.name == "availability":
+        return "the relative excess of a run's downtime over the reference's: at 100%, its design is down twice as long"
     if measure.is_reliability:
         return "the relative excess of a run's 1-R over the reference's: at 100%, its design is twice as likely to fail"
     if measure.maximised:

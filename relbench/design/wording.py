@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from relbench.design.answer import Answer
 
 _MOST_LINES_IN_WORDS = 12
+_USELESS_BOUND = 1e-3
 _ONE_IN_MANY = 0.01
 _RAREST_IN_WORDS = 1e-12
 
@@ -24,8 +25,8 @@ def verdict(answer: "Answer") -> str:
     if answer.status == "optimal":
         return f"The best design has {achievement}. It is proven optimal."
     unproven = f"The best design found has {achievement}. It is not proven optimal"
-    if answer.bound is None or solution.bound <= 0:
-        return f"{unproven}: it comes from {solution.method}."
+    if answer.bound is None or solution.bound <= _USELESS_BOUND * solution.value:
+        return f"{unproven}: it comes from {solution.method}, which gave no useful bound on what a design can reach."
     minimised = f"-ln {answer.problem.chance[0].upper()}" if answer.problem.measure.is_reliability else "it"
     most_gained = formats.gap(1 - solution.bound / solution.value)
     return (

@@ -277,5 +277,5 @@ def _smallest(size: int, orders: list[list[int]], build: Callable[[Diagram], int
             return min(built, key=lambda diagram: len(diagram.reachable(diagram.root)))
     raise InputError(
         f"structure: too entangled. Its decision diagram passes the limit of {MOST_STATES:,} states. "
-        "List the parts in the order of the flow from source to sink, or split the system."
+        "Split the system, or if its parts are not in the order of the flow from source to sink, list them so."
     )

@@ -150,6 +150,7 @@ WEIBULL = {"distribution": "weibull", "shape": 2, "scale": 100}
         (REPAIRED, {"repair_crews": 1}, "nothing is repaired during a mission"),
         (REPAIRED, {"measure": "availability", "strategy": "mixed"}, "mixed is not modelled with measure=avail"),
         (REPAIRED, {"measure": "availability", "repair_crews": 1, "mixing": True}, "repair_crews is not .* mixing"),
+        (REPAIRED | {"owned": 1}, {"measure": "availability", "repair_crews": 1}, "owned units beside another"),
         (REPAIRED, {"measure": "availability", "strategy": "cold", "common_cause": 0.1}, "with common_cause"),
         (REPAIRED, {"measure": "availability", "strategy": "cold", "switch.reliability": 0.9}, "a switch that may"),
         (REPAIRED, {"measure": "availability", "minimize": "cost", "min_reliability": 0.9}, "is min_availability"),

@@ -6,6 +6,8 @@ from relbench.arrays import Floats
 from relbench.errors import Caution
 from relbench.models.multi_state.catalogue import Catalogue
 from relbench.models.multi_state.problem import MultiStateProblem
+from relbench.models.multi_state.schema import Part
+from relbench.problems.schema import is_money
 from relbench.reliability.capacities import thresholds
 
 _NEAR_MISS = 1e-3
@@ -16,7 +18,8 @@ _FEW_LEVELS = 50
 def assumptions(problem: MultiStateProblem) -> list[str]:
     spec, demand = problem.spec, problem.catalogue.demand
     if len(demand.levels) == 1:
-        sentences = [f"The demand is {_number(demand.peak)} throughout a duration of {_number(demand.period)}."]
+        period = "" if demand.period == 1 else f" a duration of {_number(demand.period)}"
+        sentences = [f"The demand is {_number(demand.peak)} throughout{period}."]
     else:
         span = f"{len(demand.levels):,} levels from {_number(demand.levels[0])} to {_number(demand.peak)}"
         sentences = [f"The demand has {span}, over a duration of {_number(demand.period)}."]
@@ -31,7 +34,7 @@ def assumptions(problem: MultiStateProblem) -> list[str]:
         sentences.append("A unit that is in none of its listed states gives nothing.")
     if any(part.owned for part in spec.parts):
         sentences.append("Owned units stay, add no cost, and count towards min_units and max_units.")
-        if problem.holding is None:
+        if problem.holding is None and any(part.owned and not _has_a_price(part) for part in spec.parts):
             sentences.append("No more can be bought of what is owned and has no price.")
     if problem.holding is None and any(each.offered > 1 and not each.mixed for each in problem.catalogue.subsystems):
         sentences.append("The new units of a subsystem are all of one component. Set mixing=true to combine several.")
@@ -41,13 +44,20 @@ def assumptions(problem: MultiStateProblem) -> list[str]:
     return sentences
 
 
+def _has_a_price(part: Part) -> bool:
+    return any(part.amount(name) for name in part.model_extra or {} if is_money(name))
+
+
 def headline(problem: MultiStateProblem, x: Floats) -> list[str]:
     supply, demand = problem.supply(x), problem.catalogue.demand
     total = float(demand.durations @ demand.levels)
-    sentences = [
-        f"Load is lost for a duration of {_number(supply.lost_duration, 7)} in {_number(demand.period)}, and "
-        f"{_number(supply.unserved_demand, 5)} of a demand of {_number(total)} (level x duration) goes unserved."
-    ]
+    if demand.period == 1:  # As for a demand that is one number.
+        sentences = [f"On average {_number(supply.unserved_demand, 5)} of a demand of {_number(total)} goes unserved."]
+    else:
+        sentences = [
+            f"Load is lost for a duration of {_number(supply.lost_duration, 7)} in {_number(demand.period)}, and "
+            f"{_number(supply.unserved_demand, 5)} of a demand of {_number(total)} (level x duration) goes unserved."
+        ]
     weakest = int(np.argmin(supply.full_capacities))
     capacity = supply.full_capacities[weakest]
     if capacity < thresholds(demand.levels)[-1]:

@@ -94,10 +94,11 @@ def _check_repair(spec: RedundancySpec, subsystem: Subsystem) -> None:
     if subsystem.strategy != "active" and spec.switch.reliability < 1:
         raise _not_modelled(subsystem, "availability", "a switch that may fail", "Set switch.reliability=1.")
     held = {index for index, component in enumerate(subsystem.components) if component.owned}
-    may_differ = subsystem.mixed or (held and len(held | set(subsystem.for_sale)) > 1)
-    if subsystem.repair_crews and may_differ:
-        remedy = "The crews mend units of one component: set mixing=false, and offer no other beside owned units."
-        raise _not_modelled(subsystem, feature, "mixing", remedy)
+    if subsystem.repair_crews and held and len(held | set(subsystem.for_sale)) > 1:
+        remedy = "The crews mend units of one component: offer no other beside the owned ones."
+        raise _not_modelled(subsystem, feature, "owned units beside another component", remedy)
+    if subsystem.repair_crews and subsystem.mixed:
+        raise _not_modelled(subsystem, feature, "mixing", "The crews mend units of one component: set mixing=false.")
     remedy = "That needs active units, each repaired at once."
     for component in subsystem.components:
         if component.has_common_cause:

@@ -163,7 +163,7 @@ def _with_every_mode(catalogue: Catalogue, design: Any, notes: list[str]) -> Any
         else:
             entries.append(entry)
     if undecided:
-        advice = "If some wait, give the design a column 'strategy', and for the mixed strategy one called 'active'."
+        advice = "If some wait, give design= a bill with a column 'strategy', and for the mixed strategy 'active'."
         notes.append(Caution(f"All units of {listing(undecided)} are taken to run from the start. {advice}"))
     return entries
 
