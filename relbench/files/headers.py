@@ -12,7 +12,7 @@ from relbench.files.cells import Cells, Covered, Unreadable, tidy
 from relbench.files.sheets import Sheet
 
 HEADER_WITHIN = 100
-UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+UNIT = re.compile(r"\s*[(\[（［]([^()\[\]（）［］]*)[)\]）］]\s*$")
 
 _NO_NAMES_BY_THEMSELVES = ("each", "unit", "perunit", "total", "ext", "extended")
 

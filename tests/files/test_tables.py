@@ -112,6 +112,7 @@ REFUSALS = {
     "row 4, column 'failure_rate': must not be negative": CLEAN.replace("0.0002", "-0.0002"),
     "row 2, column 'failure_rate': the row has a reliability too": CLEAN.replace("0.95,", "0.95,0.1"),
     "row 3, column 'component': subsystem 'pompe' has a component 'légère' already": CLEAN.replace("heavy", "légère"),
+    "'ｐｏｍｐｅ' differs from 'pompe'": CLEAN.replace("pompe,h", "ｐｏｍｐｅ,h"),
     "row 3, column 'subsystem': 'Pompe' differs from 'pompe' only in its case": CLEAN.replace("pompe,h", "Pompe,h"),
     "row 2, column 'subsystem': a value is required": CLEAN.replace("pompe,l", ",l"),
     "row 3, column 'k': 2 here, but 1 earlier": "subsystem,component,k,mtbf,cost\na,x,1,9,1\na,y,2,9,1\n",

@@ -209,6 +209,7 @@ def generators(header, capacity, demand, **columns):
         ("Capacity (MW)", 0.8, {}, "Level (kW)", 3200),
         ("capacity", 800, {"Capacity unit": "kW"}, "Level [MW]", 3.2),
         ("Capacity (each)", 800, {}, "Level (kW)", 3200),
+        ("Capacity（kW）", 800, {}, "Level（MW）", 3.2),
         ("Capacity (m³/h)", 800, {}, "Level (m3/h)", 3200),
     ],
 )

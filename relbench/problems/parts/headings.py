@@ -97,6 +97,7 @@ _EXTENDED = re.compile(
 _CONDITION = re.compile(r"(@|\bat\b)? ?\d+ ?(° ?|deg ?)?[cf]\b|(@|\bat\b)? ?\d+ ?% ?(u?cl|confidence)\b")
 _MEASURE = re.compile(r"(in )?k? ?([$£¥\u20a0-\u20bf]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|kg|g|lbs?|l|m\^?3|w)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_FROM_FULL_WIDTH_BRACKETS = str.maketrans("（）［］", "()[]")
 _FORMULA = re.compile(r"=[^()\[\]]*[×·*][^()\[\]]*$")
 _CLAUSE_END = re.compile(r";|,(?!\d)")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -131,7 +132,7 @@ def is_measure(text: str) -> bool:
 
 @functools.lru_cache(maxsize=4096)
 def parse_heading(header: str) -> Heading:
-    header = header[:_LONGEST_HEADER]
+    header = header[:_LONGEST_HEADER].translate(_FROM_FULL_WIDTH_BRACKETS)
     formula = _FORMULA.search(header)
     if formula:
         named = parse_heading(header[: formula.start()])

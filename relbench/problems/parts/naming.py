@@ -12,6 +12,7 @@ from relbench.problems.parts.columns import Column, Columns, columns_seen, holds
 from relbench.problems.parts.request import Parts, setting
 
 _AS_ABOVE = ("-", "–", "—", '"', "''", "〃", "”", "ditto")
+_FROM_FULL_WIDTH = {code: code - ord("！") + ord("!") for code in range(ord("！"), ord("～") + 1)}
 _SEPARATOR_OR_FINAL_STOP = re.compile(r"(?<=[^\W\d])[-_ ]+|\.$")
 _LONGEST_NAME = 180
 _MOST_NAMES_LISTED = 5
@@ -153,7 +154,7 @@ def _number(rows: Rows, name: str, within: tuple[str, ...]) -> list[str]:
 
 
 def _spelling_key(name: str) -> str:
-    name = " ".join(name.split())
+    name = " ".join(name.translate(_FROM_FULL_WIDTH).split())
     return _SEPARATOR_OR_FINAL_STOP.sub("", name.casefold()) if len(name) > 1 else name
 
 
