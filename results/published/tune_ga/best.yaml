@@ -1,10 +1,10 @@
-# Trial 78: a score of 0.003046 in training
+# Trial 55: a score of 0.003589 in training
 _target_: relbench.algorithms.GeneticAlgorithm
-population: 336
-crossover_rate: 0.4333983658842754
-mutation_share: 0.4350599921330558
-max_min_share: 0.25399560539876936
-mutation_rate: 0.10173445851761345
+population: 374
+crossover_rate: 0.8335627884220661
+mutation_share: 0.10149427461149935
+max_min_share: 0.4428000690158661
+mutation_rate: 0.04670759821769432
 sampling:
   _target_: relbench.algorithms.operators.RandomSampling
 crossover:
@@ -17,5 +17,5 @@ selection:
   _target_: relbench.algorithms.operators.TruncationSelection
 penalty:
   _target_: relbench.algorithms.operators.StaticPenalty
-  weight: 47.74834500063565
+  weight: 79.92278793115602
   exponent: 1.0
