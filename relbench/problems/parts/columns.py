@@ -92,7 +92,8 @@ class Columns:
         limited = set(map(column_key, request.resources))
         self.totalled = [name for name in request.totalled if column_key(name) not in limited]
         declared = [name for name in request.schema.model_fields if column_key(name) not in limited]
-        self.fields = [name for name in declared if name not in request.refused]
+        refused = request.refused
+        self.fields = [name for name in declared if name not in refused]
         self.switched_off: set[str] = set()
         self._keys = list(map(column_key, table.headers))
 

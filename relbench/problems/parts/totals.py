@@ -26,6 +26,9 @@ _MOST_ROWS_SUMMED_UNASKED = 2000
 """A longer table is searched for sums only if some row is named like a total."""
 _MOST_ROWS_LISTED = 8
 
+Ways = tuple[float, float, float]
+"""A figure as it stands, as the term that adds up along a series, and as that times the quantity."""
+
 
 @dataclass
 class Body:
@@ -42,18 +45,23 @@ class _Sums:
     rows: int = 0
     ways: dict[Column, list[float]] = field(default_factory=dict)
 
-    def add(self, figures: dict[Column, float], quantity: float, sign: int = 1) -> None:
+    def add(self, terms: dict[Column, Ways], sign: int = 1) -> None:
         self.rows += sign
-        for column, figure in figures.items():
-            term = _additive(column, figure)
+        for column, (plain, additive, weighted) in terms.items():
             ways = self.ways.setdefault(column, [0.0, 0.0, 0.0])
-            for way, amount in enumerate((figure, term, term * quantity)):
-                ways[way] += sign * amount
+            ways[0] += sign * plain
+            ways[1] += sign * additive
+            ways[2] += sign * weighted
 
     def matches(self, column: Column, figure: float, tolerance: float) -> bool:
         terms = (figure, _additive(column, figure), _additive(column, figure))
         sums = self.ways.get(column, ())
         return any(math.isclose(own, total, rel_tol=tolerance) for own, total in zip(terms, sums, strict=False) if own)
+
+
+def _terms(figures: dict[Column, float], quantity: float) -> dict[Column, Ways]:
+    additive = {column: _additive(column, figure) for column, figure in figures.items()}
+    return {column: (figures[column], term, term * quantity) for column, term in additive.items()}
 
 
 def _additive(column: Column, figure: float) -> float:
@@ -89,6 +97,7 @@ class BodyFinder:
         self._lives = [column for column in columns.read if column.meaning in (*LIVES, "availability", "states")]
         self._summed = [column for column in self._numeric if column.meaning in (*LIVES, *AMOUNTS, "resource")]
         self._summed += [Column("", index, "resource") for index in columns.free(*AMOUNTS, "failure_rate")]
+        self._counts = columns.named("quantity", "units")
         self._labels = [i for i, heading in enumerate(columns.headings) if heading.meaning in NAMES and i != self._name]
         self._body = Body()
         self._left_out: dict[str, list[int]] = {}
@@ -119,18 +128,19 @@ class BodyFinder:
         hints = {row: self._hint(row) for row in rows}
         is_summed = len(rows) <= _MOST_ROWS_SUMMED_UNASKED or any(hints.values())
         figures = {row: self._figures(row) if is_summed else {} for row in rows}
+        terms = {row: _terms(own, self._quantity(row)) if own else {} for row, own in figures.items()}
         section, above, below = _Sums(), _Sums(), _Sums()
         group = _Sums()
         plain = {row for row in rows if hints[row] < Hint.LIKELY}
         for row in plain:
-            below.add(figures[row], self._quantity(row))
+            below.add(terms[row])
         has_headings = self._is_lone_text(rows[0])
-        last_life = max((row for row in plain if self._has_life(row)), default=-1)
+        last_life = next((row for row in reversed(rows) if row in plain and self._has_life(row)), -1)
         heading = None
         is_after_a_total = False
         for row in rows:
             if row in plain:
-                below.add(figures[row], self._quantity(row), sign=-1)
+                below.add(terms[row], sign=-1)
             is_last = row == rows[-1]
             if row not in self._kept:
                 if self._is_lone_text(row) and hints[row] < Hint.SURE and not is_last:
@@ -149,7 +159,7 @@ class BodyFinder:
             if self._starts_a_group(row):
                 group = _Sums()
             for sums in (section, above, group):
-                sums.add(figures[row], self._quantity(row))
+                sums.add(terms[row])
             self._body.rows.append(row)
 
     def _starts_a_group(self, row: int) -> bool:
@@ -242,7 +252,7 @@ class BodyFinder:
         return {column: value for column, value in values.items() if value is not None}
 
     def _quantity(self, row: int) -> float:
-        counts = [self._number(row, column) for column in self._columns.named("quantity", "units")]
+        counts = [self._number(row, column) for column in self._counts]
         return math.prod(count for count in counts if count is not None)
 
     def _number(self, row: int, column: Column) -> float | None:
