@@ -92,7 +92,7 @@ def summary(group: Group, outcomes: list[Outcome]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seeds", type=int, default=3, help="how many for each size and tightness")
-    parser.add_argument("--first-seed", type=int, default=500)
+    parser.add_argument("--first-seed", type=int, default=900)
     parser.add_argument("--only", default="", help="the groups whose name has this in it")
     parser.add_argument("--time-limit", type=float, default=10.0)
     parser.add_argument("--processor-time", action="store_true", help="count processor time, for a busy machine")
