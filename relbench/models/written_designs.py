@@ -78,9 +78,9 @@ class Bill:
         cautions: list[str] = []
         for name in _SETTINGS_OF_THE_PROBLEM:
             key = getattr(problem.spec, name, None)
-            used = {(part.subsystem, getattr(part, name, None) if key is None else key) for part in problem.spec.parts}
-            stated = {(row.get("subsystem"), row[column_key(name)]) for row in self.rows if column_key(name) in row}
-            if stated - used:
+            used = [(part.subsystem, getattr(part, name, None) if key is None else key) for part in problem.spec.parts]
+            stated = [(row.get("subsystem"), row[column_key(name)]) for row in self.rows if column_key(name) in row]
+            if any(setting not in used for setting in stated):
                 remedy = "Set it as a key, or as a column of the parts."
                 cautions.append(
                     Caution(f"The design's column '{name}' was not used: it belongs to the problem. {remedy}")

@@ -204,3 +204,9 @@ def test_a_setting_in_a_bill_of_materials_is_a_warning_unless_the_problem_has_it
     (warning,) = relbench.evaluate(table(REPAIRED), design, measure="availability").warnings
     assert f"The design's column '{column}' was not used" in warning
     assert not relbench.evaluate(table(REPAIRED), design, measure="availability", **{column: value}).warnings
+
+
+def test_a_range_in_a_bills_setting_is_a_warning_too(table):
+    design = pd.DataFrame({"subsystem": ["server", "switch"], "units": 2, "common_cause": "0.1|0.2|0.3"})
+    (warning,) = relbench.evaluate(table(REPAIRED), design, measure="availability").warnings
+    assert "The design's column 'common_cause' was not used" in warning
