@@ -106,8 +106,8 @@ class Catalogue:
             if named.setdefault(component.name, component) is not component:
                 reason = f"subsystem '{name}' has a component '{component.name}' already. Give each its own name."
                 raise RowError(row, "component", reason)
-        for_sale = [each for each in named.values() if self._is_for_sale(each)]
-        components = for_sale + [each for each in named.values() if not self._is_for_sale(each)]
+        for_sale = [each for each in named.values() if self.is_for_sale(each)]
+        components = for_sale + [each for each in named.values() if not self.is_for_sale(each)]
         owned = sum(component.owned for component in components)
 
         min_units, max_units = self._setting("min_units", rows), self._setting("max_units", rows)
@@ -123,7 +123,7 @@ class Catalogue:
             return Subsystem(name, components, 1, min_units, owned, mixed=False)
         return Subsystem(name, components, len(for_sale), min_units, max_units, self.spec.mixing and len(for_sale) > 1)
 
-    def _is_for_sale(self, component: Component) -> bool:
+    def is_for_sale(self, component: Component) -> bool:
         """Owned equipment without a price cannot be bought again."""
         prices = np.array(component.amounts)[self.kept_by_owned == 0]
         return not component.owned or len(prices) == 0 or bool(prices.any())

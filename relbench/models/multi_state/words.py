@@ -6,8 +6,6 @@ from relbench.arrays import Floats
 from relbench.errors import Caution
 from relbench.models.multi_state.catalogue import Catalogue
 from relbench.models.multi_state.problem import MultiStateProblem
-from relbench.models.multi_state.schema import Part
-from relbench.problems.schema import is_money
 from relbench.reliability.capacities import thresholds
 
 _NEAR_MISS = 1e-3
@@ -34,7 +32,7 @@ def assumptions(problem: MultiStateProblem) -> list[str]:
         sentences.append("A unit that is in none of its listed states gives nothing.")
     if any(part.owned for part in spec.parts):
         sentences.append("Owned units stay, add no cost, and count towards min_units and max_units.")
-        if problem.holding is None and any(part.owned and not _has_a_price(part) for part in spec.parts):
+        if problem.holding is None and not all(map(problem.catalogue.is_for_sale, problem.catalogue.components)):
             sentences.append("No more can be bought of what is owned and has no price.")
     if problem.holding is None and any(each.offered > 1 and not each.mixed for each in problem.catalogue.subsystems):
         sentences.append("The new units of a subsystem are all of one component. Set mixing=true to combine several.")
@@ -42,10 +40,6 @@ def assumptions(problem: MultiStateProblem) -> list[str]:
         if getattr(spec, key) is not None and any(getattr(part, key) is not None for part in spec.parts):
             sentences.append(f"The key {key} = {_number(getattr(spec, key))} overrides the column of that name.")
     return sentences
-
-
-def _has_a_price(part: Part) -> bool:
-    return any(part.amount(name) for name in part.model_extra or {} if is_money(name))
 
 
 def headline(problem: MultiStateProblem, x: Floats) -> list[str]:
