@@ -21,21 +21,13 @@ from relbench.files.documents import read_document
 from relbench.files.table_sources import read_table, table_from_frame, table_from_mappings
 from relbench.files.tables import TableOptions, column_key
 from relbench.models import DEFAULT_MODEL, all_models, model_named, users
+from relbench.models.blanks import hopeful_blanks
 from relbench.models.generation import generate
 from relbench.models.objectives import take_objectives, with_objectives
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
-from relbench.problems.parts import (
-    Parts,
-    Request,
-    from_table,
-    hopeful_blanks,
-    read_keys,
-    recogniser,
-    reconcile,
-    refused_fields,
-)
+from relbench.problems.parts import Parts, Request, from_table, read_keys, recogniser, reconcile, refused_fields
 from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, ResourceRow
 from relbench.stopwatch import Stopwatch
 from relbench.validation import describe, first_mistake

@@ -1,7 +1,6 @@
 """Rows of `parts`, taken from a table or written in the problem file, under the names that a schema expects."""
 
 from relbench.problems.parts.as_written import with_every_column
-from relbench.problems.parts.blanks import hopeful_blanks
 from relbench.problems.parts.columns import recogniser
 from relbench.problems.parts.keys import Keys, read_keys, reconcile
 from relbench.problems.parts.naming import with_one_spelling
@@ -13,7 +12,6 @@ __all__ = [
     "Parts",
     "Request",
     "from_table",
-    "hopeful_blanks",
     "read_keys",
     "recogniser",
     "reconcile",
