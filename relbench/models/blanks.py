@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from relbench.errors import Caution
+from relbench.pages.formats import listing
 
 _MEANING_OF_A_BLANK = {
     "common_cause": "0, so those units fail independently",
     "error_factor": "1, so those rates count as known exactly",
 }
-_MOST_NAMED = 4
 
 
 def hopeful_blanks(rows: Sequence[Mapping[str, Any]], keys: Mapping[str, Any]) -> list[str]:
@@ -22,10 +22,9 @@ def hopeful_blanks(rows: Sequence[Mapping[str, Any]], keys: Mapping[str, Any]) -
         blank = {str(row.get("subsystem")): None for row in rows if row.get(column) is None}
         names = [name for name in blank if name in stating]
         if names:
-            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
             cautions.append(
                 Caution(
-                    f"'{column}' holds for a row, and is blank in some rows of {', '.join(names[:_MOST_NAMED])}{more}. "
+                    f"'{column}' holds for a row, and is blank in some rows of {listing(names)}. "
                     f"A blank was taken as {meaning}. Fill in every row, or set {column} as a key."
                 )
             )

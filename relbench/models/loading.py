@@ -24,6 +24,7 @@ from relbench.models import DEFAULT_MODEL, all_models, model_named, users
 from relbench.models.blanks import hopeful_blanks
 from relbench.models.generation import generate
 from relbench.models.objectives import take_objectives, with_objectives
+from relbench.models.record import Document
 from relbench.problems.adapted import is_relbenchs_own, searchable
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.overrides import flatten, overridden
@@ -32,7 +33,6 @@ from relbench.problems.schema import MOST_PARTS, MOST_RESOURCES, ProblemSpec, Re
 from relbench.stopwatch import Stopwatch
 from relbench.validation import describe, first_mistake
 
-Document = dict[str, Any]
 Settings = dict[str, Any]
 """Overrides, by their dotted keys."""
 

@@ -7,12 +7,11 @@ from pydantic import ValidationError
 from relbench.errors import InputError
 from relbench.files.tables import column_key
 from relbench.models import model_named
+from relbench.models.record import Document
 from relbench.problems.base import ReliabilityProblem
 from relbench.problems.objectives import AVAILABILITY, NO_LIMIT, RELIABILITY, FrontProblem, FrontSpec
 from relbench.problems.subsystems import SubsystemProblem
 from relbench.validation import describe
-
-Document = dict[str, Any]
 
 
 def take_objectives(document: Document) -> FrontSpec | None:

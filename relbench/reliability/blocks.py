@@ -151,7 +151,7 @@ def cold_losses(failures: Floats, k: int, switch: float, per_demand: bool) -> Fl
     `failures[j]` is the chance of `j` failures in all `k` positions; its last entry holds all larger counts.
     """
     losses = np.empty(k + len(failures) - 1)
-    for units in range(k):
+    for units in range(k):  # np.full would be one more function to compile.
         losses[units] = CERTAIN_FAILURE
     beyond = 0.0
     for spares in range(len(failures) - 2, -1, -1):

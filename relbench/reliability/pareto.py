@@ -29,7 +29,7 @@ def _sweep(rows: Floats, order: Ints, ends: Ints, most: int) -> Ints:
     total, start = 0, 0
     for end in ends:
         count = 0
-        for column in range(len(least)):
+        for column in range(len(least)):  # fill would be one more function to compile.
             least[column] = np.inf
         for position in range(start, end):
             row = rows[order[position]]

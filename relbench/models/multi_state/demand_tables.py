@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from relbench.files.numerals import parse_number
 from relbench.files.table_sources import read_table, table_from_frame
 from relbench.files.tables import Table
 from relbench.files.units import plain_text
+from relbench.models.record import Document
 from relbench.problems.parts import Parts
 
 _COLUMNS = ("level", "duration")
@@ -24,9 +24,7 @@ _POWERS_OF_TEN = {"": 0, "k": 3, "m": 6, "g": 9, "t": 12}
 _MILLI = ("mW", "mVA")
 
 
-def read_demand(
-    document: dict[str, Any], locate: Callable[[str], Path], parts: Parts | None
-) -> tuple[dict[str, Any], list[str]]:
+def read_demand(document: Document, locate: Callable[[str], Path], parts: Parts | None) -> tuple[Document, list[str]]:
     """The document with the rows of the table that `demand` names or is, and notes on the reading."""
     source = document.get("demand")
     if hasattr(source, "columns"):
@@ -61,7 +59,7 @@ def _steps_of_a_curve(table: Table, column: int, levels: list[float], totals: li
         order = np.lexsort((totals, direction * np.array(levels)))
         steps = np.diff(np.array(totals)[order], prepend=0.0)
         if (steps >= 0).all():
-            return list(steps[np.argsort(order)].tolist())
+            return steps[np.argsort(order)].tolist()
     raise InputError(
         f"demand: {table.where}: '{table.headers[column]}' sounds cumulative, but neither falls nor rises with the "
         "level. If it is how long each level lasts, call it duration."
@@ -69,9 +67,8 @@ def _steps_of_a_curve(table: Table, column: int, levels: list[float], totals: li
 
 
 def _in_the_unit_of_the_capacities(levels: list[float], own: str, theirs: str, notes: list[str]) -> list[float]:
-    if plain_text(own).replace("^", "") == plain_text(theirs).replace("^", "") and (own in _MILLI) == (
-        theirs in _MILLI
-    ):
+    is_spelt_alike = plain_text(own).replace("^", "") == plain_text(theirs).replace("^", "")
+    if is_spelt_alike and (own in _MILLI) == (theirs in _MILLI):
         return levels
     if not (own and theirs):
         if own not in ("", "%"):

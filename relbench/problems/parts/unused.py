@@ -35,7 +35,7 @@ _NOT_MODELLED = {
         "a waiting spare fails at a share of the working rate. Give that share in a column dormancy, with strategy=warm"
     ),
     r"unavailab": "give one minus it in a column availability",
-    _VOTING: ("it gives no redundancy. Write it as in 2oo3 or N+1, or in columns k, units and strategy"),
+    _VOTING: "it gives no redundancy. Write it as in 2oo3 or N+1, or in columns k, units and strategy",
     _FACTORS: "rates are used as they stand. If they do not include this factor, multiply them by it",
     r"\b[bl] ?10d?\b|(service|useful|design|rated|shelf|wear ?out) life|life ?time|^life\b|wear ?out": (
         "wear-out counts only through a distribution. Give such parts a Weibull shape and scale"
