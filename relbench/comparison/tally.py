@@ -9,14 +9,18 @@ from relbench.comparison.results import Entry
 from relbench.pages import formats
 
 
-def tally(comparison: Comparison, entries: list[Entry], lead_in: str) -> list[str]:
-    """Of the entry with the best mean rank, against the other `entries`."""
-    mean_ranks: dict[Entry, list[float]] = {entry: [] for entry in entries}
+def by_mean_rank(comparison: Comparison) -> list[Entry]:
+    """The best first, each over the problems that it ran on."""
+    mean_ranks: dict[Entry, list[float]] = {entry: [] for entry in comparison.entries}
     for case in comparison.cases:
         for entry, ranks in comparison.ranks(case).items():
-            if entry in mean_ranks:
-                mean_ranks[entry].append(ranks.mean())
-    leader = min(entries, key=lambda entry: float(np.mean(mean_ranks[entry])))
+            mean_ranks[entry].append(ranks.mean())
+    return sorted(mean_ranks, key=lambda entry: float(np.mean(mean_ranks[entry])))
+
+
+def tally(comparison: Comparison, entries: list[Entry], lead_in: str) -> list[str]:
+    """Of the first of `entries`, against the others."""
+    leader = entries[0]
     on_values = _findings(comparison, comparison.duels, leader, entries, "better", "worse")
     sentences = [
         f"{lead_in}, {leader.label} ranks first, and {reached(comparison, leader)}. "

@@ -11,7 +11,7 @@ from relbench.comparison.focus import focus_across_cases, focus_case_by_case
 from relbench.comparison.ranking import EVEN_CHANCE, Comparison, Duel, Standings
 from relbench.comparison.results import Case, Entry
 from relbench.comparison.speed import speed_on_case
-from relbench.comparison.tally import reached, tally
+from relbench.comparison.tally import by_mean_rank, reached, tally
 from relbench.pages import formats
 
 _FEW_CASES = 8
@@ -112,9 +112,10 @@ def _each_case(comparison: Comparison) -> list[str]:
 
 
 def _tallies(comparison: Comparison) -> list[str]:
-    sentences = tally(comparison, comparison.entries, f"Over the {len(comparison.cases)} problems")
+    order = by_mean_rank(comparison)
+    sentences = tally(comparison, order, f"Over the {len(comparison.cases)} problems")
     sentences += _who_sees_more(comparison)
-    black_boxes = _black_boxes(comparison)
+    black_boxes = sorted(_black_boxes(comparison), key=order.index)
     return sentences + (tally(comparison, black_boxes, _AMONG_BLACK_BOXES) if black_boxes else [])
 
 
